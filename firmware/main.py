@@ -1,0 +1,1 @@
+"""The file that MicroPython runs at boot."""

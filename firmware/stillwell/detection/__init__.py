@@ -1,0 +1,1 @@
+"""The detectors: integers in, flags out, with no I/O and no clock."""

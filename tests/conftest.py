@@ -1,0 +1,78 @@
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from stillwell_host import cli
+from stillwell_host.bundled import PACKAGE_DIR
+from stillwell_host.errors import StillwellError
+from stillwell_host.interpreter import find_micropython
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the real records in ../shared/data are absent")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def pico_image():
+    image = os.environ.get("STILLWELL_PICO_UF2")
+    if not image or not Path(image).is_file():
+        pytest.skip("STILLWELL_PICO_UF2 does not name a MicroPython image for the Pico")
+    return Path(image)
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """Run source on real MicroPython. It finds its input in `given`; what it leaves in `result` is returned."""
+    try:
+        executable = find_micropython()
+    except StillwellError as error:
+        pytest.skip(str(error))
+
+    def run(source, given=None, options=()):
+        program = f"import json, sys\ngiven = json.loads(sys.stdin.readline())\n{source}\nprint(json.dumps(result))"
+        done = subprocess.run(
+            [executable, "-X", "heapsize=64M", *options, "-c", program],
+            input=json.dumps(given) + "\n",
+            env={**os.environ, "MICROPYPATH": f"{PACKAGE_DIR.parent}:{Path(__file__).parent}"},
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+        assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return run
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def stillwell(capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments):
+        try:
+            status = cli.main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run
