@@ -1,0 +1,24 @@
+"""One line of text for each message, for a cell or radio modem that passes on what it is given."""
+
+from stillwell.compat import TYPE_CHECKING
+from stillwell.line import Line
+from stillwell.telemetry import BAUD_RATES
+from stillwell.telemetry.message import name_label
+
+if TYPE_CHECKING:
+    from typing import Any
+
+UART = (9600, 8, None)
+OPTIONS = {"baud": (9600, BAUD_RATES)}
+LEAD_S = 0
+MESSAGE_BYTES = (500, 1000)
+
+
+class Link:
+    def __init__(self, options: "dict[str, Any]", station_name: str, port: "Any", timer: "Any") -> None:
+        self._label = name_label(station_name)
+        self._line = Line(port, timer, options["baud"])
+
+    def send(self, message: bytes) -> None:
+        self._line.write(self._label + message + b"\r\n")
+        self._line.discard()  # whatever the modem says
