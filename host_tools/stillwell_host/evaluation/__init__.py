@@ -1,0 +1,1 @@
+"""Running any method over a record, and scoring it against known spikes."""

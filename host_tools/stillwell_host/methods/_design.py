@@ -1,0 +1,101 @@
+"""Designing the FIR detector's high-pass filter, and rounding it for the board."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stillwell.detection.taps import MOST_TAP_SUM, MOST_TAPS, checked_taps
+from stillwell_host.methods._checks import Floats, SettingError, number, whole_number
+
+_SCIPY_WINDOWS = {"rectangular": "boxcar", "triangular": "triang", "hamming": "hamming", "kaiser": "kaiser"}
+DESIGN_METHODS = ("remez", *_SCIPY_WINDOWS)
+_NYQUIST = 0.5
+_DEFAULT_KAISER_BETA = 4.0
+# Far from a gain of 1 in its pass band, a design has failed, whatever SciPy says.
+_USABLE_GAINS = (0.05, 4.0)
+
+
+@dataclass(frozen=True, eq=False)
+class FirDesign:
+    taps: Floats
+    """The filter of one direction, for `fir_batch`."""
+    combined_taps: Floats
+    """Forwards and backwards as one symmetric filter."""
+    integer_taps: list[int]
+    """`combined_taps` times 2**fraction_bits, rounded: the firmware's `taps` setting."""
+    fraction_bits: int
+
+
+def design_fir(
+    *,
+    method: str = "remez",
+    length: int = 10,
+    stop_edge: float = 0.3,
+    pass_edge: float = 0.45,
+    kaiser_beta: float | None = None,
+    fraction_bits: int = 14,
+) -> FirDesign:
+    """Design a filter that stops frequencies below `stop_edge` and passes those above `pass_edge`.
+
+    The edges are in cycles per sample. `method` is "remez", or a window: "rectangular", "triangular", "hamming"
+    or "kaiser". The defaults give the shipped taps. Taps that could overflow on the board are refused.
+    """
+    if method not in DESIGN_METHODS:
+        raise SettingError(f"method is {method!r}; use one of {', '.join(DESIGN_METHODS)}")
+    whole_number("length", length, 3, (MOST_TAPS + 1) // 2)
+    number("stop_edge", stop_edge, 0.01, 0.48)
+    number("pass_edge", pass_edge, 0.02, 0.49)
+    if pass_edge <= stop_edge:
+        raise SettingError(f"pass_edge is {pass_edge:g}; it must be above stop_edge, which is {stop_edge:g}")
+    if kaiser_beta is not None and method != "kaiser":
+        raise SettingError(f"kaiser_beta does not apply to the {method} method; leave it out, or choose kaiser")
+    beta = number("kaiser_beta", _DEFAULT_KAISER_BETA if kaiser_beta is None else kaiser_beta, 0, 30)
+    whole_number("fraction_bits", fraction_bits, 1, 30)
+
+    taps = _high_pass(method, length, stop_edge, pass_edge, beta)
+    if length % 2:
+        taps -= taps.mean()  # or a share of the datum would pass; an antisymmetric filter adds up to 0 already
+    combined = np.convolve(taps, taps[::-1])
+    return FirDesign(taps, combined, _integer_taps(combined, fraction_bits), fraction_bits)
+
+
+def _high_pass(method: str, length: int, stop_edge: float, pass_edge: float, beta: float) -> Floats:
+    from scipy import signal
+
+    # To pass the highest frequency, a filter of even length must be antisymmetric.
+    even = length % 2 == 0
+    edges = [0, stop_edge, pass_edge, _NYQUIST]
+    failure = f"the {method} design of length {length} does not converge; use a smaller length or other band edges"
+    if method == "remez":
+        try:
+            taps = signal.remez(length, edges, [0, 1], type="hilbert" if even else "bandpass", fs=1)
+        except ValueError as error:
+            raise SettingError(failure) from error
+    else:
+        window = ("kaiser", beta) if method == "kaiser" else _SCIPY_WINDOWS[method]
+        taps = signal.firwin2(length, edges, [0, 0, 1, 1], window=window, antisymmetric=even, fs=1)
+    if not _USABLE_GAINS[0] < abs(taps[::2].sum() - taps[1::2].sum()) < _USABLE_GAINS[1]:
+        raise SettingError(failure)
+    return np.asarray(taps, dtype=float)
+
+
+def _integer_taps(combined: Floats, fraction_bits: int) -> list[int]:
+    taps = _rounded(combined, fraction_bits)
+    fitting = [bits for bits in range(31) if sum(map(abs, _rounded(combined, bits))) <= MOST_TAP_SUM]
+    cure = f"use fraction_bits {max(fitting, default=1)}"
+    if fraction_bits not in fitting:
+        raise SettingError(
+            f"with fraction_bits {fraction_bits} the taps could overflow on the board: their sizes add up to "
+            f"{sum(map(abs, taps)):,}, and {MOST_TAP_SUM:,} is the most; {cure}"
+        )
+    try:
+        checked_taps(taps)
+    except ValueError as error:
+        raise SettingError(f"fraction_bits {fraction_bits} rounds the filter away; {cure}") from error
+    return taps
+
+
+def _rounded(combined: Floats, fraction_bits: int) -> list[int]:
+    side = [round(tap * 2**fraction_bits) for tap in combined[: len(combined) // 2].tolist()]
+    # The centre takes up the rounding, so that the taps still add up to exactly 0.
+    return [*side, -2 * sum(side), *reversed(side)]

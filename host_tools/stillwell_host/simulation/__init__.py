@@ -1,0 +1,1 @@
+"""Simulated water and simulated spikes, from a seed."""
