@@ -1,0 +1,1 @@
+"""The ground's side of telemetry: from received text to one series for each station."""

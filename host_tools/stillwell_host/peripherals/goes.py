@@ -1,0 +1,20 @@
+"""What the satellite and the ground station make of a transmitter's buffer."""
+
+from stillwell.calendar import to_date, to_seconds
+
+ADDRESS = "5711E110"  # made up
+WINDOW_BYTES = 528  # 15 s at 300 bps
+_RECEPTION = "G44+0NN099EXE"  # good; signal, frequency offset, modulation, quality, channel, spacecraft, uplink
+_FLAG_CHARACTER = b'"'
+
+
+def received(data: bytes, slot_s: int, window_bytes: int) -> "list[bytes]":
+    """The 37-character header, the transmitter's flag character, and as much of the data as the window holds."""
+    if not data:
+        return []
+    body = _FLAG_CHARACTER + bytes([byte if 32 <= byte < 127 else 47 for byte in data[:window_bytes]])
+    year, _, _, hour, minute, second = to_date(slot_s)
+    day = (slot_s - to_seconds(year, 1, 1)) // 86400 + 1
+    return [
+        f"{ADDRESS}{year % 100:02}{day:03}{hour:02}{minute:02}{second:02}{_RECEPTION}{len(body):05}".encode() + body
+    ]
