@@ -22,4 +22,5 @@ class Record:
 
     @property
     def slot_times_s(self) -> range:
+        """Within half an interval of each row's own time, and the same unless the logger's clock shifted."""
         return range(self.start_s, self.start_s + len(self.slot_levels_mm) * self.interval_s, self.interval_s)

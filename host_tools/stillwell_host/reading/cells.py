@@ -1,0 +1,68 @@
+"""Splitting text into numbered rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from stillwell_host.reading.containers import Page
+from stillwell_host.reading.remarks import UnreadableError
+
+SPACES = " "
+DELIMITERS = (",", ";", "\t", "|", SPACES)
+LINE_LIMIT_CHARACTERS = 100_000
+Row = tuple[int, list[str]]
+
+_CHUNK_CHARACTERS = 200_000
+# In a table that is laid out with spaces, "Water Level (m)" and "1:00 PM" are one cell each.
+_GAP = re.compile(r"(?<!water)(?<!sea)(?<!#)\s+(?![\s(]|[ap]m\b)", re.IGNORECASE)
+_DATA_LIKE = re.compile(r"\d[-/.:]\d\d?[-/.:]\d|\d:\d\d|\d[,;\t]\d+[,;\t]\d")
+_MOST_LINES_IN_A_CELL = 10
+
+
+def split_rows(page: Page, delimiter: str) -> Iterator[Row]:
+    """Yield each line that is not blank, with its number. A stray quote spoils no line but its own."""
+    number = page.first_number - 1
+    for lines in _chunks(page):
+        for index, line in enumerate(lines):
+            number += 1
+            if not line:
+                continue
+            if delimiter == SPACES:
+                yield number, _GAP.split(line.strip())
+            elif '"' in line:
+                if line.count('"') % 2:
+                    line = _join_cell(lines, index)
+                yield number, next(csv.reader((line,), delimiter=delimiter, skipinitialspace=True))
+            else:
+                yield number, line.split(delimiter)
+
+
+def _chunks(page: Page) -> Iterator[list[str]]:
+    """Yield the lines some thousands at a time: ten years of them at once would take 100 MB."""
+    text, start = page.text, 0
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS)
+        end = len(text) if end < 0 else end
+        lines = text[start:end].split("\n")
+        longest = max(lines, key=len)
+        if len(longest) > LINE_LIMIT_CHARACTERS:
+            number = page.first_number + text.count("\n", 0, start) + lines.index(longest)
+            raise UnreadableError(
+                f"{page.place} {number} is longer than the limit of {LINE_LIMIT_CHARACTERS:,} characters; "
+                "check that this is a table with one reading on each line"
+            )
+        yield lines
+        start = end + 1
+
+
+def _join_cell(lines: list[str], first: int) -> str:
+    """Rejoin a row whose quoted cell has line breaks, and blank the lines taken."""
+    for last in range(first + 1, min(first + _MOST_LINES_IN_A_CELL, len(lines))):
+        closes = lines[last].count('"') % 2
+        if _DATA_LIKE.search(lines[last]):
+            break
+        if closes:
+            joined = " ".join(lines[first : last + 1])
+            lines[first + 1 : last + 1] = [""] * (last - first)
+            return joined[:LINE_LIMIT_CHARACTERS]
+    return lines[first]

@@ -1,0 +1,69 @@
+"""Deciding, from all of a file's dates, whether 01/02/03 starts with the day, the month or the year."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from stillwell_host.reading.remarks import Remarks, UnreadableError, quote
+from stillwell_host.reading.stamps import parse_date_s
+from stillwell_host.timestamps import DAY_S
+
+
+@dataclass
+class _Reading:
+    """The file's dates, taken in one order."""
+
+    first: str
+    midnights_s: dict[str, int | None]
+    impossible_rows: int
+    next_day_steps: int
+
+    def beats(self, other: "_Reading") -> bool:
+        """Whether the other order meets impossible dates that one slip of a finger would not explain."""
+        margin = other.impossible_rows - self.impossible_rows
+        if self.next_day_steps == other.next_day_steps:
+            return margin > 1 or (margin == 1 and len(self.midnights_s) == 1)
+        return margin > 0 and self.next_day_steps > other.next_day_steps
+
+
+def resolve_dates(dates: list[str], given: str | None, remarks: Remarks) -> dict[str, int | None]:
+    """Map each date to its midnight in seconds since 1970, or to None if there is no such day."""
+    rows = Counter(dates)
+    day, month, year = readings = [_read(rows, first) for first in ("day", "month", "year")]
+    by_name = {reading.first: reading for reading in readings}
+    if day.midnights_s == month.midnights_s == year.midnights_s:
+        return day.midnights_s
+    if given:
+        chosen = by_name[given]
+        for other in readings:
+            if other.beats(chosen):
+                example = next(text for text in rows if chosen.midnights_s[text] is None)
+                raise UnreadableError(f"{quote(example)} is no date with --{given}-first; use --{other.first}-first")
+    elif year.next_day_steps > max(day.next_day_steps, month.next_day_steps) or (year.beats(day) and year.beats(month)):
+        chosen = year
+    elif day.midnights_s == month.midnights_s or day.beats(month):
+        chosen = day
+    elif month.beats(day):
+        chosen = month
+    else:
+        example = next(text for text in rows if day.midnights_s[text] != month.midnights_s[text])
+        likely = max(day, month, key=lambda reading: reading.next_day_steps)
+        hint = f" (only {likely.first} first gives days in a row)" * (day.next_day_steps != month.next_day_steps)
+        raise UnreadableError(
+            f"dates such as {quote(example)} could start with the day or the month; "
+            f"add --day-first or --month-first{hint}"
+        )
+    doubt = not given and chosen is not year and not chosen.beats(year) and chosen.next_day_steps == year.next_day_steps
+    remarks.say("Dates", f"{chosen.first} first" + " (assumed; --year-first changes it)" * doubt)
+    return chosen.midnights_s
+
+
+def _read(rows: Counter[str], first: str) -> _Reading:
+    midnights_s = {text: parse_date_s(text, first) for text in rows}
+    possible_s = [midnight_s for midnight_s in midnights_s.values() if midnight_s is not None]
+    return _Reading(
+        first,
+        midnights_s,
+        impossible_rows=sum(count for text, count in rows.items() if midnights_s[text] is None),
+        next_day_steps=sum(abs(later - earlier) == DAY_S for earlier, later in pairwise(possible_s)),
+    )

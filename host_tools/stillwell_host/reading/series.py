@@ -1,0 +1,164 @@
+"""Choosing the water level among a table's columns, or among the labels of a log."""
+
+import re
+from dataclasses import dataclass, replace
+
+from stillwell_host.reading import vocabulary
+from stillwell_host.reading.dialects import describe
+from stillwell_host.reading.numbers import parse_number
+from stillwell_host.reading.remarks import Remarks, UnreadableError, quote, quote_all
+from stillwell_host.reading.table import Table, cell_at
+from stillwell_host.reading.vocabulary import Likeness, likeness, words
+
+_MOST_LABELS = 1000
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    column: int
+    note: str = ""  # its units or description, from elsewhere in the file
+    # In a log, the series is the rows that have `name` in this column.
+    label_column: int | None = None
+    units_column: int | None = None
+    stand_in_column: int | None = None
+
+    @property
+    def meaning(self) -> str:
+        return f"{self.name}, {self.note}" if self.note else self.name
+
+
+def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
+    every = _log_series(table) or _column_series(table)
+    if wanted is not None:
+        chosen = _named(every, wanted)
+        if likeness(chosen.meaning) == Likeness.PREDICTED:
+            remarks.warnings.append(f"{quote(chosen.name)} looks like a prediction, not a measurement")
+        remarks.say("Column", f"{quote(chosen.name)}, as given")
+        return chosen
+    candidates = _most_level_like(table, every)
+    if table.dialect.stand_in:
+        first, second = ([s for s in candidates if words(s.name).startswith(word)] for word in table.dialect.stand_in)
+        if len(first) == len(second) == 1 and len({vocabulary.stated_units(s.name) for s in first + second}) == 1:
+            remarks.say("Column", f"{quote(first[0].name)}, or {quote(second[0].name)} where that is empty")
+            return replace(first[0], stand_in_column=second[0].column)
+    chosen, *others = sorted(candidates, key=lambda series: vocabulary.qualifiers(series.meaning))
+    if others and (
+        likeness(chosen.meaning) < Likeness.LEVEL_LIKE
+        or vocabulary.qualifiers(chosen.meaning) == vocabulary.qualifiers(others[0].meaning)
+    ):
+        raise UnreadableError(f"the level could be any of {_names(candidates)}; choose one with --column")
+    assumed = f", assumed as the plainest (--column picks another: {_names(others)})" if others else ""
+    remarks.say("Column", quote(chosen.name) + assumed)
+    return chosen
+
+
+def find_column(table: Table, name: re.Pattern[str]) -> int | None:
+    return next((index for index, heading in enumerate(table.header) if name.fullmatch(words(heading))), None)
+
+
+def _most_level_like(table: Table, every: list[Series]) -> list[Series]:
+    """An empty level column is no reason to take a less likely one: that would be some other quantity."""
+    best = max((likeness(series.meaning) for series in every), default=Likeness.OTHER)
+    likely = [series for series in every if likeness(series.meaning) == best]
+    predicted = [series for series in every if likeness(series.meaning) == Likeness.PREDICTED]
+    if best <= Likeness.UNKNOWN and (predicted or (not table.header and "predict" in table.preamble.lower())):
+        raise UnreadableError(
+            f"it holds predicted tides, and no column is clearly a measurement ({_names(every)}); "
+            "download the observed levels, or choose one with --column"
+        )
+    if not every:
+        raise UnreadableError("no data: there is nothing beside the times")
+    if best < Likeness.UNKNOWN:
+        raise UnreadableError(f"no column is clearly a water level ({_names(every)}); choose one with --column")
+    if len(likely) == 1:
+        return likely
+    filled = _with_numbers(table, likely)
+    if not filled:
+        raise UnreadableError(f"no data: there are no numbers in {_names(likely)}")
+    return filled
+
+
+def _with_numbers(table: Table, candidates: list[Series]) -> list[Series]:
+    empty = [series for series in candidates if series.label_column is None]
+    wordy: set[str] = set()
+    for _, cells in table.rows():
+        if not empty:
+            break
+        for series in empty[:]:
+            text = cell_at(cells, series.column)
+            if text not in wordy:
+                if parse_number(text) is None:
+                    wordy.add(text)
+                elif table.time.is_timed(cells):
+                    empty.remove(series)
+    return [series for series in candidates if series not in empty]
+
+
+def _column_series(table: Table) -> list[Series]:
+    units_column = find_column(table, vocabulary.UNITS_NAME)
+    every = []
+    for index in range(len(table.header) or max(map(len, table.sample))):
+        name = table.heading(index)
+        if index in table.time.indexes or not (name or any(cell_at(cells, index) for cells in table.sample)):
+            continue
+        notes = (describe(name, table.dialect, table.preamble), cell_at(table.subheader, index))
+        note = ", ".join(note for note in notes if note and not re.fullmatch(r"\d+[nsdNSD]", note))  # USGS's widths
+        every.append(Series(name or f"column {index + 1}", index, note, units_column=units_column))
+    return every
+
+
+def _log_series(table: Table) -> list[Series]:
+    """In a log each row holds one reading of one quantity, with a label that says which."""
+    if table.header:
+        label, value = find_column(table, vocabulary.LABEL_NAME), find_column(table, vocabulary.VALUE_NAME)
+        units = find_column(table, vocabulary.UNITS_NAME)
+    else:
+        label, value, units = _headerless_log_columns(table)
+    if label is None or value is None:
+        return []
+    notes: dict[str, str] = {}
+    for _, cells in table.rows():
+        name = cell_at(cells, label)
+        if name and name not in notes and len(notes) < _MOST_LABELS and table.time.is_timed(cells):
+            notes[name] = describe(name, table.dialect, table.preamble) or cell_at(cells, units)
+    return [Series(name, value, note, label, units) for name, note in notes.items()]
+
+
+def _headerless_log_columns(table: Table) -> tuple[int | None, int | None, int | None]:
+    """Sutron's layout: beside the time are a label and a value, then perhaps units, then a quality."""
+    others = [index for index in range(max(map(len, table.sample))) if index not in table.time.indexes]
+
+    def mostly(index: int, pattern: str) -> bool:
+        return 2 * sum(bool(re.match(pattern, cell_at(cells, index))) for cells in table.sample) > len(table.sample)
+
+    if (
+        len(others) < 2
+        or not mostly(others[0], r"(?!(?i:nan?)$).*[A-Za-z]{2}|[A-Za-z]\d")
+        or not mostly(others[1], r"[-+.\d]")
+    ):
+        return None, None, None
+    return others[0], others[1], others[2] if len(others) > 2 and not mostly(others[2], r"[-+.\d]|[GB]$") else None
+
+
+def _named(every: list[Series], wanted: str) -> Series:
+    """Match a name exactly, or else as a column number, in any letter case, or as part of just one name."""
+    tests = (
+        lambda series: series.name == wanted.strip(),
+        lambda series: str(series.column + 1) == wanted and series.label_column is None,
+        lambda series: words(series.name) == words(wanted),
+        lambda series: f" {words(wanted)} " in f" {words(series.meaning)} " and not re.match(r"\d.*_cd$", series.name),
+    )
+    for test in tests:
+        matches = list(filter(test, every))
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise UnreadableError(
+                f"--column {quote(wanted)} fits {_names(matches)}; give the whole name, or the number"
+            )
+    raise UnreadableError(f"it has no column {quote(wanted)}; give --column one of {_names(every)}")
+
+
+def _names(every: list[Series]) -> str:
+    return quote_all(series.name for series in every)

@@ -1,0 +1,194 @@
+"""Finding the table on a page: its delimiter, header, time columns and first row."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import dropwhile, islice
+
+from stillwell_host.reading.cells import DELIMITERS, SPACES, Row, split_rows
+from stillwell_host.reading.containers import Page
+from stillwell_host.reading.dialects import Dialect, recognise
+from stillwell_host.reading.numbers import parse_number
+from stillwell_host.reading.remarks import UnreadableError, quote
+from stillwell_host.reading.time_columns import Cells, TimeColumns, find_time_columns
+from stillwell_host.reading.vocabulary import TIME_NAME, Likeness, likeness, words
+from stillwell_host.reading.zones import stated_zone
+
+PREAMBLE_LIMIT_LINES = 1000
+_SAMPLE_ROWS = 200
+_COLUMN_LIMIT = 500
+_HEADER_REACH = 8  # the header is among this many untimed rows above the data
+_ZONE_LINE = re.compile(r"\b(?:time.?zone|utc.?offset|times? (?:are|is|in))\b(.+)", re.IGNORECASE)
+
+
+@dataclass
+class Table:
+    page: Page
+    delimiter: str
+    dialect: Dialect
+    time: TimeColumns
+    preamble: str
+    header: Cells  # empty if there is none
+    subheader: Cells  # the row of units below it, likewise
+    sample: list[Cells]  # the first timed rows
+    first_line: int
+
+    def rows(self) -> Iterator[Row]:
+        return dropwhile(lambda row: row[0] < self.first_line, split_rows(self.page, self.delimiter))
+
+    def heading(self, index: int) -> str:
+        return cell_at(self.header, index)
+
+    @property
+    def zone(self) -> str:
+        """The time zone that the header or the lines above it state, or ""."""
+        headings = [cell_at(row, index) for row in (self.header, self.subheader) for index in self.time.indexes]
+        stated = stated_zone(" ".join(headings))
+        line = _ZONE_LINE.search(self.preamble)
+        if stated or not line:
+            return stated
+        # A zone that is stated but cannot be read must not pass for UTC.
+        return stated_zone(line[1]) or (words(line[1]).upper() if "zone" in line[0].lower() else "")
+
+
+def cell_at(cells: Cells, index: int | None) -> str:
+    return cells[index].strip() if index is not None and index < len(cells) else ""
+
+
+def find_table(page: Page) -> Table:
+    tables: list[Table] = []
+    for delimiter in DELIMITERS:
+        head = _head(page, delimiter)
+        table = _table_in(head, page, delimiter)
+        # Spaces would split almost any table, but wrongly, so they are the last resort.
+        if table and (
+            delimiter != SPACES or 2 * max((len(other.sample) for other in tables), default=0) < len(table.sample)
+        ):
+            if 2 * len(table.sample) > len(head):
+                return table
+            tables.append(table)
+    if not tables:
+        raise UnreadableError(_why_no_table(page))
+    return max(tables, key=lambda table: len(table.sample))
+
+
+def _head(page: Page, delimiter: str) -> list[Row]:
+    """The rows up to a fair sample of those that could be data."""
+    head, wanted = [], _SAMPLE_ROWS
+    for number, cells in islice(split_rows(page, delimiter), PREAMBLE_LIMIT_LINES + _SAMPLE_ROWS):
+        if any(map(str.strip, cells)):
+            head.append((number, cells[:_COLUMN_LIMIT]))
+            wanted -= len(cells) > 1 and not _is_comment(cells) and any(cell.strip()[:1].isdigit() for cell in cells)
+            if not wanted:
+                break
+    return head
+
+
+def _table_in(head: list[Row], page: Page, delimiter: str) -> Table | None:
+    body = [cells for _, cells in head if len(cells) > 1 and not _is_comment(cells)]
+    time = find_time_columns(body)
+    if time is None:  # a time that is only a number shows itself by its name
+        named = (cells for _, cells in head[:50] if len(cells) > 1 and any(map(_is_time_name, cells[:20])))
+        time = next(filter(None, (find_time_columns(body, cells) for cells in islice(named, 5))), None)
+    if time is None:
+        return None
+    timed = [
+        place
+        for place, (_, cells) in enumerate(head)
+        if len(cells) > 1 and time.is_timed(cells) and not _is_comment(cells)
+    ]
+    if not timed:
+        return None
+    # "Exported: 2024-01-05" above the header has a time, but no number.
+    anchor = next((place for place in timed if _has_number(head[place][1], time)), timed[-1])
+    above = [place for place in range(anchor) if place not in timed]
+    at = _header_place(head, above[-_HEADER_REACH:], head[anchor][1], time)
+    start = timed[0] if at is None else at + 1
+    sample = [head[place][1] for place in timed if place >= start]
+    header = [] if at is None else _aligned(head[at][1], sample[0], time, delimiter)
+    subheader: Cells = []
+    while header and start not in timed and _is_subheader(head[start][1], time):
+        subheader = subheader or head[start][1]
+        start += 1
+    while at is None and start and re.match(r"\s*\d{2,4}[-/.,]\d", ",".join(head[start - 1][1])):
+        start -= 1  # a first row with a damaged time is reported like any other
+    return Table(
+        page,
+        delimiter,
+        recognise([cells for _, cells in head[: anchor + 1]]),
+        find_time_columns(sample, header) or time,
+        "\n".join(" ".join(cells).strip()[:1000] for _, cells in head[: at if header else start]),
+        header,
+        subheader,
+        sample,
+        first_line=head[start][0],
+    )
+
+
+def _header_place(head: list[Row], candidates: list[int], first_row: Cells, time: TimeColumns) -> int | None:
+    def merit(place: int) -> tuple[int, int]:
+        cells = head[place][1]
+        names_time = any(_is_time_name(cell_at(cells, index)) for index in time.indexes)
+        names_level = any(likeness(cell) > Likeness.LENGTH for cell in cells)
+        fits = len(cells) == len(first_row)
+        return 2 * names_time + names_level + 2 * fits, place
+
+    best = max((place for place in candidates if _could_be_header(head[place][1], time)), key=merit, default=None)
+    if best is None:
+        return None
+    points, _ = merit(best)
+    adjoins = all(_is_subheader(head[place][1], time) for place in candidates if place > best)
+    return best if points >= 3 or (points == 2 and adjoins and not _is_comment(head[best][1])) else None
+
+
+def _could_be_header(cells: Cells, time: TimeColumns) -> bool:
+    names_others = any(cell.strip() for index, cell in enumerate(cells) if index not in time.indexes)
+    when = cell_at(cells, time.indexes[0])
+    return names_others and not when[:1].isdigit() and (_is_time_name(when) or not _has_number(cells, time))
+
+
+def _is_subheader(cells: Cells, time: TimeColumns) -> bool:
+    """A row of units or of USGS field widths, and not an error message or a row with a damaged time."""
+    when = cell_at(cells, time.indexes[0])
+    return (
+        len(cells) > 1
+        and len(when) < 40
+        and not re.search(r"\d\D+\d|\d{4}", re.sub(r"[-+]\d\d:?\d\d$", "", when))
+        and (not _has_number(cells, time) or when == "UTC")
+    )
+
+
+def _aligned(header: Cells, row: Cells, time: TimeColumns, delimiter: str) -> Cells:
+    """Line the names up with the cells, where one name covers a date and a time, or R left the row numbers unnamed."""
+    if len(header) == len(row) - 1:
+        date = time.indexes[0]
+        if date == 1 and _is_time_name(header[0]) and row[0].strip().isdigit():
+            return ["", *header]
+        if time.indexes == (date, date + 1) and not _is_time_name(cell_at(header, date + 1)):
+            return [*header[: date + 1], *header[date:]]
+    return [] if delimiter == SPACES and len(header) != len(row) else header
+
+
+def _is_time_name(cell: str) -> bool:
+    return len(cell) < 60 and bool(TIME_NAME.search(words(cell)))
+
+
+def _is_comment(cells: Cells) -> bool:
+    return cells[0].lstrip().startswith("#")
+
+
+def _has_number(cells: Cells, time: TimeColumns) -> bool:
+    return any(parse_number(cell) is not None for index, cell in enumerate(cells) if index not in time.indexes)
+
+
+def _why_no_table(page: Page) -> str:
+    lines = [line.strip() for line in page.text[:100_000].split("\n") if line.strip(" \t,;")]
+    if not lines:
+        return "no data: it is empty"
+    example = next((line for line in lines[1:] if re.search(r"^[^#].*\d", line)), None)
+    if example is None:
+        return f"no data: it ends with {quote(lines[-1])}"
+    return (
+        f"no data: no {page.place} near the top has a date and time beside a level (one is {quote(example)}); "
+        "write the times as 2024-01-31 18:00"
+    )

@@ -1,0 +1,154 @@
+"""Finding the columns that hold a row's time, and joining them into one date and time."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import itemgetter
+
+from stillwell_host.reading.stamps import parse_clock, split_stamp
+from stillwell_host.reading.vocabulary import TIME_NAME, ZONE_NAME, words
+from stillwell_host.timestamps import DAY_S, format_time
+
+Cells = list[str]
+_PART_NAMES = ("year|yr|yy|yyyy", "month|mon?|mm", "day|dy|dd", "hour|hr|hh", "minute|min|mn|mm", "second|sec|ss")
+_PARTS_THEN_LEVEL = re.compile(r"(1[89]|20)\d\d(,\d\d?){2,3},[^,]*")
+_NOT_SAMPLE_TIME = re.compile(r"modif|updat|creat|receiv|retriev|download|export|elapsed")
+_SPREADSHEET_DAYS_AT_1970 = 25569
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    indexes: tuple[int, ...]
+    join: Callable[[Cells], str]  # may raise IndexError on a short row
+
+    def is_timed(self, cells: Cells) -> bool:
+        return len(cells) > max(self.indexes) and split_stamp(self.join(cells)) is not None
+
+
+def find_time_columns(rows: list[Cells], header: Cells | None = None) -> TimeColumns | None:
+    """Find the time by its look, and by its name if there is a header."""
+    names = [words(name) for name in header or ()]
+    time = _written(rows, names) or _in_parts(rows, names) or _counted(rows, names)
+    zone = next((index for index, name in enumerate(names) if ZONE_NAME.fullmatch(name)), None)
+    if time is None or zone is None:
+        return time
+    join = time.join
+
+    def with_zone(cells: Cells) -> str:
+        stamp = join(cells)
+        zoned = f"{stamp} {cells[zone].strip()}"
+        if split_stamp(zoned):
+            return zoned
+        # A zone that cannot be read must not pass for UTC. One beside a date alone, or beside a Z, adds nothing.
+        parts = split_stamp(stamp)
+        return f"{stamp} LOC" if parts and not parts[1][1] and ":" in stamp else stamp
+
+    return TimeColumns((*time.indexes, zone), with_zone)
+
+
+def _written(rows: list[Cells], names: list[str]) -> TimeColumns | None:
+    """A date and time in one cell, or a date in one and a time of day in another."""
+    dated = _columns_where(rows, lambda cell: split_stamp(cell) is not None)
+    if not dated:
+        return None
+
+    def name(index: int) -> str:
+        return names[index] if index < len(names) else ""
+
+    def clocks(index: int) -> set[int]:
+        return {stamp[1][0] for cells in rows if index < len(cells) and (stamp := split_stamp(cells[index]))}
+
+    date = max(
+        dated,
+        key=lambda index: (
+            not _NOT_SAMPLE_TIME.search(name(index)),
+            bool(TIME_NAME.search(name(index))),
+            len(clocks(index)) > 1,
+            not all(cells[index].strip().isdigit() for cells in rows if index < len(cells)),  # a station's number?
+            bool(re.search("utc|gmt", name(index))),
+            -index,
+        ),
+    )
+    if clocks(date) != {0}:
+        return TimeColumns((date,), itemgetter(date))
+
+    def day(cells: Cells) -> str:
+        stamp = split_stamp(cells[date])
+        return stamp[0] if stamp else ""
+
+    with_colon = _columns_where(rows, lambda cell: ":" in cell and parse_clock(cell) is not None)
+    if with_colon:
+        clock = min(with_colon, key=lambda index: abs(index - date - 0.1))
+        # An empty time is not midnight.
+        return TimeColumns((date, clock), lambda cells: f"{day(cells)} {cells[clock].strip() or '?'}")
+    for clock in _columns_where(rows, lambda cell: cell.strip().isdecimal()):
+        if clock != date and re.match(r"(time|hhmm|hour|hr|hh)\b", name(clock)):
+            return _date_and_digits(rows, names, day, date, clock)
+    return TimeColumns((date,), itemgetter(date))
+
+
+def _date_and_digits(
+    rows: list[Cells], names: list[str], day: Callable[[Cells], str], date: int, clock: int
+) -> TimeColumns:
+    """A time of day as HH, HHMM or HHMMSS, perhaps without its leading zeros."""
+    minute = next((index for index, name in enumerate(names) if re.fullmatch(_PART_NAMES[4], name)), None)
+    if minute is not None:
+        return TimeColumns((date, clock, minute), lambda c: f"{day(c)} {c[clock].strip()}:{c[minute].strip()}")
+    longest = max(
+        len(cells[clock].strip()) for cells in rows if len(cells) > clock and cells[clock].strip().isdecimal()
+    )
+    width = 6 if longest > 4 else 2 if longest <= 2 and re.match(rf"({_PART_NAMES[3]})\b", names[clock]) else 4
+    return TimeColumns((date, clock), lambda cells: f"{day(cells)} {(cells[clock].strip() or '?').zfill(width)}")
+
+
+def _in_parts(rows: list[Cells], names: list[str]) -> TimeColumns | None:
+    """A column each for the year, the month, the day and so on."""
+    indexes: list[int] = []
+    for part in _PART_NAMES:
+        found = [index for index, name in enumerate(names) if re.match(rf"({part})\b", name) and index not in indexes]
+        if not found:
+            break
+        indexes.append(found[0])
+    if len(indexes) < 3:
+        widths = Counter(
+            match[0].count(",")
+            for cells in rows
+            if (match := _PARTS_THEN_LEVEL.fullmatch(",".join(cell.strip() for cell in cells).rstrip(",")))
+        )
+        if not widths:
+            return None
+        indexes = list(range(widths.most_common(1)[0][0]))
+
+    def join(cells: Cells) -> str:
+        parts = [cells[index].strip().removesuffix(".0") or "?" for index in indexes]
+        return f"{'-'.join(parts[:3])} {':'.join(parts[3:])}"
+
+    return TimeColumns(tuple(indexes), join)
+
+
+def _counted(rows: list[Cells], names: list[str]) -> TimeColumns | None:
+    """Seconds or milliseconds since 1970, or a spreadsheet's days, in a column that is named as a time."""
+    for index in _columns_where(rows, lambda cell: bool(_count_as_stamp(cell))):
+        if index < len(names) and TIME_NAME.search(names[index]) and not _NOT_SAMPLE_TIME.search(names[index]):
+            break
+    else:
+        return None
+    return TimeColumns((index,), lambda cells: _count_as_stamp(cells[index]))
+
+
+def _count_as_stamp(cell: str) -> str:
+    match = re.fullmatch(r"([1-9]\d{8,9}|[1-9]\d{11,12}|[2-6]\d{4})([.,]\d+)?", cell.strip())
+    if match is None:
+        return ""
+    count = float(match[0].replace(",", "."))
+    if len(match[1]) == 5:
+        return format_time(round((count - _SPREADSHEET_DAYS_AT_1970) * DAY_S)).removesuffix("Z")
+    return format_time(round(count / 1000 if len(match[1]) > 10 else count))
+
+
+def _columns_where(rows: list[Cells], test: Callable[[str], bool]) -> list[int]:
+    """Return the columns that pass the test about as often as any does."""
+    hits = Counter(index for cells in rows for index, cell in enumerate(cells) if test(cell))
+    most = max(hits.values(), default=0)
+    return sorted(index for index, count in hits.items() if 2 * count > most)

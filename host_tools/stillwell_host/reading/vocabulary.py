@@ -1,0 +1,97 @@
+"""What a column's name says: whether it is a time, a level or something else, and in which units."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+TIME_NAME = re.compile(r"date|time|stamp|epoch|fecha|hora|datum|zeit|heure|tijd|^(t|ts|dt|utc|gmt|when|year|yy+|yr)\b")
+ZONE_NAME = re.compile(r"tz( ?cd)?|(time ?)?zone|utc offset")
+SITE_NAME = re.compile(r"(station|site|stn|(monitoring )?location|uhslc)( ?(id|no|name|code|number))?")
+UNITS_NAME = re.compile(r"units?( of measure)?")
+LABEL_NAME = re.compile(r"label|sensor( type| name)?|parameter( code| name)?|variable|measure(ment)?")
+VALUE_NAME = re.compile(r"value|reading|result|data|slevel")
+
+_PREDICTED = re.compile(r"\b(pred|forecast|astro|harm|model|simul|expected|hindcast)|\b(fcst|tide table)\b")
+_OTHER = re.compile(
+    r"\b(resid|surge|anomal|sigma|std|dev|err|uncert|flag|qual|qartod|temp|batt|volt|baro|atm|wave|swell|wind|snow|rain"
+    r"|precip|salin|conduct|turbid|discharge|flow|veloc|speed|latitude|longitude|altitude|offset|count|filtered|clean"
+    r"|signal|alarm|provisional|record|index|serial|oxygen|humid|threshold|status)"
+    r"|\b(sd|qc|qa|id|min|max|ms|z|ec|ph|diff|wsd|wdr|wgt|wtp|atp|bpr|bat)\b|^(lat|lon|long|datum|n|no|)$"
+)
+_LEVEL = re.compile(
+    r"(water|sea|\bs|\b)(level|lvl)|\b(wl|pwl|wse|wsel|ssh|stage|hg|nivel|niveau"
+    r"|nivell|livello|pegel|wasserstand|waterstand|vannstand)\b|(gage|gauge|surface) height"
+    r"|^(verified|preliminary|obs|observed|observation|measured)\b"
+)
+# The short ones are the sensors of the IOC's Sea Level Station Monitoring Facility, and Lighthouse's backup gauge.
+_LEVEL_LIKE = re.compile(r"\b(depth|tide|tidal|height|elev|hauteur|altura)|\b(rad?|ras|prs?|enc|flt|bub|aqu|wls|bwl)\b")
+_DECORATION = re.compile(r"\((?:LGR|SEN) S/N.*", re.IGNORECASE)  # Onset's serial numbers and labels
+
+_UNIT_SPELLINGS = {
+    "mm": r"mm|millimet(?:er|re)s?",
+    "cm": r"cm|centimet(?:er|re)s?",
+    "m": r"m|met(?:er|re|ro)s?",
+    "ft": r"ft|feet|foot",
+    "in": r"inch(?:es)?|in(?=\s*(?:$|[)\]]|h2o))",
+}
+_UNIT = re.compile(
+    r"(?<![a-z0-9/])(?<!\d )(?:"
+    + "|".join(f"(?P<_{unit}>{spelling})" for unit, spelling in _UNIT_SPELLINGS.items())
+    + r")(?:h2o|aod|ahd|asl)?(?![a-z0-9/^]|\.[a-z]\.| ?hg| s-1)"
+)
+_OTHER_UNIT = re.compile(
+    r"(?<![a-z])([khm]?pa|psi[ag]?|[dm]?bar|(mm|in) ?hg|volts?|mv|deg[a-z]*|cfs|cubic|per second|ntu|psu|ppt|percent)"
+    r"(?![a-z])|[%°]|/s\b|\((v|c|f)\)|, ?(v|c|f)$"
+)
+
+
+class Likeness(IntEnum):
+    """How much a name sounds like a measured water level."""
+
+    PREDICTED = 0
+    OTHER = 1
+    UNKNOWN = 2
+    LENGTH = 3
+    LEVEL_LIKE = 4
+    LEVEL = 5
+
+
+def words(name: str) -> str:
+    """Spell a name in plain lower-case words: "WaterLevel_2(m)" is "water level 2 m"."""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", _fold(name)))
+
+
+def likeness(name: str) -> Likeness:
+    spelled = words(name)
+    if _PREDICTED.search(spelled):
+        return Likeness.PREDICTED
+    if _OTHER.search(spelled) or re.search(r"\d_cd\b", name.lower()) or has_other_units(name):
+        return Likeness.OTHER
+    if _LEVEL.search(spelled):
+        return Likeness.LEVEL
+    if _LEVEL_LIKE.search(spelled):
+        return Likeness.LEVEL_LIKE
+    return Likeness.LENGTH if stated_units(name) else Likeness.UNKNOWN
+
+
+def qualifiers(name: str) -> int:
+    """Count the words that make a level's name less plain."""
+    return sum(word not in ("water", "sea", "primary") for word in words(_UNIT.sub("", _fold(name))).split()) - (
+        "primary" in words(name)
+    )
+
+
+def stated_units(name: str) -> str | None:
+    """Return the unit of length that a name states, if it states just one."""
+    found = {(match.lastgroup or "")[1:] for match in _UNIT.finditer(_fold(name))}
+    return found.pop() if len(found) == 1 and not has_other_units(name) else None
+
+
+def has_other_units(name: str) -> bool:
+    return bool(_OTHER_UNIT.search(_fold(name)))
+
+
+def _fold(name: str) -> str:
+    name = _DECORATION.sub("", unicodedata.normalize("NFKD", name[:300]))
+    name = "".join(character for character in name if not unicodedata.combining(character))
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold().strip()
