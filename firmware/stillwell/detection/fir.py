@@ -20,7 +20,7 @@ class FirDetector(CodingDetector):
     """
 
     SETTINGS = ("taps", "threshold_hundredths", "rms_samples")
-    STATE = CodingDetector.STATE + ("_levels", "_unbroken", "_strengths", "_rms")
+    STATE = CodingDetector.STATE + ("_levels", "_unbroken", "_strengths", "_rms", "limit")
 
     def __init__(
         self,
@@ -29,18 +29,18 @@ class FirDetector(CodingDetector):
         threshold_hundredths: int = 100,
         rms_samples: int = 960,
     ) -> None:
-        self._taps = checked_taps(taps)
-        length = len(self._taps)
+        self.taps = checked_taps(taps)
+        length = len(self.taps)
         super().__init__(length - 1)
         self._threshold_hundredths = checked("threshold_hundredths", threshold_hundredths, 1, 5000)
         self._rms = RunningRms(checked("rms_samples", rms_samples, length, MOST_SLOTS))
         # A strength is the size of an output, in units that make a lone spike's about four times its height in mm.
-        self.strength_unit = max(1, self._taps[length >> 1] >> 2)
+        self.strength_unit = max(1, self.taps[length >> 1] >> 2)
         self._strengths = Ring(length, EMPTY)
         self._levels = Ring(max(length + 1, _FORECAST_SAMPLES), BEFORE_START)
         self._unbroken = 0
         self.history_samples = rms_samples + self._levels.size
-        # For plots and tests: the filter's output H pushes ago, and the strength that the last verdict had to exceed.
+        # The filter's output H pushes ago, and the strength that the last verdict had to exceed.
         self.output: int | None = None
         self.limit = 0
 
@@ -68,7 +68,7 @@ class FirDetector(CodingDetector):
         most_mm = DIFFERENCE_LIMIT_MM
         least_mm = -most_mm
         total = 0
-        for tap in self._taps:
+        for tap in self.taps:
             difference_mm = levels[index] - centre_mm
             if difference_mm > most_mm:
                 difference_mm = most_mm
