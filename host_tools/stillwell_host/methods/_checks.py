@@ -1,6 +1,6 @@
 """Refusing settings and records that make no sense."""
 
-import math
+import sys
 from numbers import Integral, Real
 
 import numpy as np
@@ -21,9 +21,9 @@ def whole_number(name: str, value: object, lowest: int, highest: int) -> int:
     return int(value)
 
 
-def number(name: str, value: object, lowest: float, highest: float) -> float:
+def number(name: str, value: object, lowest: float, highest: float = sys.float_info.max) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not lowest <= float(value) <= highest:
-        allowed = f"of {lowest:g} or more" if math.isinf(highest) else f"from {lowest:g} to {highest:g}"
+        allowed = f"of {lowest:g} or more" if highest == sys.float_info.max else f"from {lowest:g} to {highest:g}"
         raise SettingError(f"{name} is {value!r}; use a number {allowed}")
     return float(value)
 

@@ -11,6 +11,7 @@ _SCIPY_WINDOWS = {"rectangular": "boxcar", "triangular": "triang", "hamming": "h
 DESIGN_METHODS = ("remez", *_SCIPY_WINDOWS)
 _NYQUIST = 0.5
 _DEFAULT_KAISER_BETA = 4.0
+_LEAST_GAIN = 1e-10  # -200 dB stands for a null
 # Far from a gain of 1 in its pass band, a design has failed, whatever SciPy says.
 _USABLE_GAINS = (0.05, 4.0)
 
@@ -57,6 +58,15 @@ def design_fir(
         taps -= taps.mean()  # or a share of the datum would pass; an antisymmetric filter adds up to 0 already
     combined = np.convolve(taps, taps[::-1])
     return FirDesign(taps, combined, _integer_taps(combined, fraction_bits), fraction_bits)
+
+
+def gains_db(design: FirDesign, frequencies: Floats) -> Floats:
+    """Return two rows: the combined filter's gain before rounding, and after."""
+    from scipy import signal
+
+    versions = (design.combined_taps, np.array(design.integer_taps) / 2**design.fraction_bits)
+    gains = np.abs([signal.freqz(taps, worN=frequencies, fs=1)[1] for taps in versions])
+    return np.asarray(20 * np.log10(np.maximum(gains, _LEAST_GAIN)))
 
 
 def _high_pass(method: str, length: int, stop_edge: float, pass_edge: float, beta: float) -> Floats:

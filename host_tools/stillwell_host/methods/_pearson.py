@@ -1,7 +1,5 @@
 """Pearson's cleaning chain: the Hampel filter, then Savitzky-Golay smoothing."""
 
-import math
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
@@ -21,7 +19,7 @@ def hampel(levels: ArrayLike, *, half_window: int = 5, threshold: float = 3) -> 
     A threshold of 0 gives the median filter. The `half_window` samples at each end and beside a gap pass through.
     """
     values = _checked_levels(levels, half_window)
-    number("threshold", threshold, 0, math.inf)
+    number("threshold", threshold, 0)
     windows = sliding_window_view(values, 2 * half_window + 1)
     median, mad = np.full((2, len(values)), np.nan)
     step = _BLOCK_VALUES // windows.shape[1]

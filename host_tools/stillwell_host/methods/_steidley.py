@@ -23,7 +23,7 @@ def fir_batch(levels: ArrayLike, *, taps: ArrayLike | None = None, threshold: fl
     one_way = design_fir().taps if taps is None else np.asarray(taps, dtype=float)
     if one_way.ndim != 1 or len(one_way) < 2 or not np.isfinite(one_way).all():
         raise SettingError("taps must be a list of two or more numbers; use design_fir().taps")
-    number("threshold", threshold, 0, math.inf)
+    number("threshold", threshold, 0)
     whole_number("passes", passes, 1, MOST_PASSES)
     values = as_levels(levels)
     require_length(values, 2 * len(one_way) - 1, f"fir-batch, with {len(one_way)} taps each way,")
@@ -43,7 +43,7 @@ def fir_batch(levels: ArrayLike, *, taps: ArrayLike | None = None, threshold: fl
 
 def second_difference(levels: ArrayLike, *, threshold: float = 2) -> Detection:
     """Call a level a spike where the second difference centred on it is larger than threshold * their RMS."""
-    number("threshold", threshold, 0, math.inf)
+    number("threshold", threshold, 0)
     values = as_levels(levels)
     require_length(values, 3, "the second-difference method")
     differences = np.pad(np.diff(values, 2), 1, constant_values=np.nan)
