@@ -1,0 +1,73 @@
+import csv
+
+import pytest
+
+PARABOLA_MM = [1000 + index**2 for index in range(30)]
+
+
+def rows(outcome):
+    assert outcome.status == 0, outcome.err
+    return list(csv.DictReader(outcome.out.splitlines()))
+
+
+@pytest.mark.parametrize(
+    ("derivative", "column", "expected"),
+    [
+        (0, "smooth_mm", PARABOLA_MM),
+        (1, "derivative_mm_per_sample", [0] * 3 + list(range(6, 54, 2)) + [0] * 3),
+        (2, "derivative_mm_per_sample2", [0] * 3 + [2] * 24 + [0] * 3),
+    ],
+)
+def test_a_parabola_and_its_derivatives(stillwell, levels_file, derivative, column, expected):
+    outcome = stillwell(
+        "smooth", levels_file(PARABOLA_MM), "--half-window", 3, "--order", 2, "--derivative", derivative
+    )
+    assert [float(row[column]) for row in rows(outcome)] == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [([], ["1629", "1200", "1200.0", "spike"]), (["--no-hampel"], ["1629", "1629", "1343.0", ""])],
+)
+def test_a_spike_is_removed_first_unless_hampel_is_skipped(stillwell, levels_file, options, expected):
+    row = rows(stillwell("smooth", levels_file([1200] * 20 + [1629] + [1200] * 20), *options))[20]
+    assert list(row.values())[1:] == expected
+
+
+def test_unusable_readings_keep_their_rows_and_spoil_no_others(stillwell, levels_file):
+    table = rows(stillwell("smooth", levels_file([700] * 20 + [None, 10**9] + [700] * 20)))
+    assert [list(row.values())[1:] for row in table[20:22]] == [
+        ["", "", "", ""],
+        ["1000000000", "", "", "out of range"],
+    ]
+    assert {row["smooth_mm"] for row in table[:20] + table[22:]} == {"700.0"}
+
+
+def test_a_repeated_time_keeps_its_row_with_a_reason(stillwell, levels_file):
+    path = levels_file(PARABOLA_MM)
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join([*lines[:11], lines[10], *lines[11:]]))
+    table = rows(stillwell("smooth", path))
+    assert (len(table), table[10]["level_mm"], table[10]["smooth_mm"]) == (31, "1081", "")
+    assert table[10]["reason"]
+
+
+def test_it_draws_a_plot(stillwell, levels_file, tmp_path):
+    outcome = stillwell("smooth", levels_file(PARABOLA_MM), "--plot", tmp_path / "smooth.svg")
+    assert (outcome.status, outcome.out) == (0, "")
+    assert "smoothed level" in (tmp_path / "smooth.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--order 11", "order is 11, too high"),
+        ("--threshold -3", "threshold is -3"),
+        ("--half-window 15", "half_window 15 needs 31"),
+        ("--no-hampel --threshold 2", "--no-hampel"),
+    ],
+)
+def test_a_senseless_option_is_named_and_nothing_is_written(stillwell, levels_file, tmp_path, options, message):
+    outcome = stillwell("smooth", levels_file(PARABOLA_MM), *options.split(), "-o", tmp_path / "out.csv")
+    assert (outcome.status, (tmp_path / "out.csv").exists()) == (1, False)
+    assert message in outcome.err
