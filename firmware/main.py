@@ -1,1 +1,5 @@
 """The file that MicroPython runs at boot."""
+
+from stillwell.wiring import run
+
+run()

@@ -1,5 +1,7 @@
 """The schema of station.json: one validator, for the host before flashing and for the board at boot."""
 
+import json
+
 from stillwell import sensors, telemetry
 from stillwell.compat import TYPE_CHECKING
 from stillwell.detection.limits import LEVEL_LIMIT_MM, checked
@@ -10,10 +12,13 @@ from stillwell.telemetry.message import size_bytes
 if TYPE_CHECKING:
     from typing import Any
 
+    from stillwell.log.store import Log
+
     Settings = dict[str, Any]
 
 FORMAT_VERSION = 1
 _DAY_S = 86400
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
 def validate(given: "Any") -> "Settings":
@@ -48,6 +53,20 @@ def validate(given: "Any") -> "Settings":
     _check_section(settings, "detector", _check_detector)
     _check_section(settings, "transmit", _check_transmit)
     return settings
+
+
+def choose_settings(path: str, log: "Log") -> "tuple[Settings, str]":
+    """Return the settings for a board to run, and what is wrong with its file, if anything. Never raises."""
+    try:
+        with open(path, "rb") as stream:
+            text = stream.read()
+        return validate(json.loads(text[3:] if text.startswith(_BYTE_ORDER_MARK) else text)), ""
+    except Exception as error:
+        problem = "%s cannot be used (%s); running with the " % (path, str(error)[:200])
+    try:
+        return validate(log.end_header(True)["settings"]), problem + "last good settings"
+    except Exception:
+        return validate({"version": FORMAT_VERSION}), problem + "defaults"
 
 
 def _is_name_character(character: str) -> bool:

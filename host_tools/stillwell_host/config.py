@@ -19,7 +19,9 @@ def load_config(path: str | Path | None) -> dict[str, Any]:
 
 def write_detector_settings(path: str | Path, section: dict[str, Any]) -> None:
     """Replace the "detector" section of a station.json and keep the rest, or create the file."""
-    settings = _read(path) if path != STANDARD_STREAM and Path(path).is_file() else {"version": FORMAT_VERSION}
+    settings: dict[str, Any] = {"version": FORMAT_VERSION}
+    if path != STANDARD_STREAM and Path(path).is_file():
+        settings = _read(path)
     settings["detector"] = section
     _validated(settings, path)
     with text_output(path) as stream:

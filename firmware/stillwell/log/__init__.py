@@ -1,0 +1,1 @@
+"""The station's record in flash (docs/log-format.md)."""

@@ -1,0 +1,1 @@
+"""Running the real firmware on simulated time and simulated hardware."""

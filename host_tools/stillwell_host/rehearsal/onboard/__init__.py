@@ -1,0 +1,1 @@
+"""The side of a rehearsal that runs on MicroPython, around the firmware."""

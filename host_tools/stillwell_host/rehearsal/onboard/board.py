@@ -1,0 +1,78 @@
+"""A simulated board with its devices wired on. To the firmware it is the `machine` module."""
+
+from stillwell.compat import TYPE_CHECKING
+from stillwell_host import peripherals
+from stillwell_host.rehearsal.onboard.clocks import Ds3231Bus, Rtc
+from stillwell_host.rehearsal.onboard.world import DeviceTimer
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_BATTERY_MV = 12600
+
+
+class _Pin:
+    IN, OUT = 0, 1
+
+    def __init__(self, name: object, mode: int = IN, value: int = 0) -> None:
+        self.name = name
+
+    def value(self) -> int:
+        return 0  # no USB cable
+
+
+class _Factory:
+    """A class of `machine` that has constants, and whose objects are the world's."""
+
+    IN, OUT, INV_RX = _Pin.IN, _Pin.OUT, 1
+
+    def __init__(self, make: "Callable[..., Any]") -> None:
+        self._make = make
+
+    def __call__(self, *arguments: "Any", **options: "Any") -> "Any":
+        return self._make(*arguments, **options)
+
+
+class Board:
+    PWRON_RESET = 1
+
+    def __init__(self, world: "Any", table: "Any", settings: "Any", reading: "Callable[[], int | None]") -> None:
+        self._world = world
+        self._table = table
+        timer = DeviceTimer(world)
+        self.sensor = peripherals.build_sensor(settings["sensor"], timer, reading)
+        self.link = peripherals.build_transmitter(settings["link"], timer)
+        self.ds3231 = Ds3231Bus(world)
+        self.rtc = Rtc(world)
+        self.lightsleep = world.sleep_ms
+        self.Pin = _Factory(self._pin)
+        self.UART = _Factory(self._uart)
+
+    def WDT(self, timeout: int) -> "Any":
+        self._world.feed()
+        self._world.watchdog_ms = timeout
+        return self._world
+
+    def RTC(self) -> Rtc:
+        return self.rtc
+
+    def SoftI2C(self, scl: _Pin, sda: _Pin, freq: int) -> Ds3231Bus:
+        return self.ds3231
+
+    def ADC(self, pin: _Pin) -> "Board":
+        return self
+
+    def read_u16(self) -> int:
+        return int((_BATTERY_MV << 16) // self._table["battery"]["full_scale_mv"])
+
+    def reset_cause(self) -> int:
+        return self.PWRON_RESET
+
+    def _pin(self, name: object, mode: int = _Pin.IN, value: int = 0) -> "Any":
+        return self.sensor.drive_pin if name == self._table["sdi12_drive_pin"] else _Pin(name)
+
+    def _uart(self, number: object, **options: "Any") -> "Any":
+        device = self.sensor if number == self._table["sensor_uart"]["id"] else self.link
+        device.init(**options)
+        return device

@@ -1,0 +1,105 @@
+"""Simulated time and power, and what happens as they pass."""
+
+import random
+
+from stillwell.compat import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_TICKS_PERIOD = 1 << 30  # as on a 32-bit board
+_NEVER = 1 << 60
+
+
+class PowerCut(BaseException):
+    """Not an Exception, so that the firmware cannot catch it."""
+
+
+class World:
+    """To the firmware it is the `time` module."""
+
+    def __init__(self, start_s: int) -> None:
+        self.now_ms = start_s * 1000
+        self.powered = True
+        self.boots = self.watchdog_resets = self.cuts_in_flash_writes = 0
+        self.watchdog_ms = _NEVER
+        self._fed_ms = self._ticks_zero_ms = self.now_ms
+        self._agenda: list[tuple[int, Callable[[], object]]] = []
+        self._due_ms = _NEVER
+        self._writes_before_cut = -1
+
+    def at(self, time_ms: int, action: "Callable[[], object]") -> None:
+        self._agenda.append((time_ms, action))
+        self._agenda.sort(key=lambda entry: entry[0])
+        self._due_ms = self._agenda[0][0]
+
+    def pass_time(self, duration_ms: int) -> None:
+        """Stops early if the power is cut meanwhile."""
+        end_ms = self.now_ms + duration_ms
+        was_powered = self.powered
+        while self._due_ms <= end_ms:
+            self.now_ms = max(self.now_ms, self._due_ms)
+            action = self._agenda.pop(0)[1]
+            self._due_ms = self._agenda[0][0] if self._agenda else _NEVER
+            action()
+            if was_powered and not self.powered:
+                return
+        self.now_ms = max(self.now_ms, end_ms)
+
+    def power_up(self) -> None:
+        self.powered = True
+        self.boots += 1
+        self.watchdog_ms = _NEVER
+        # Ticks wrap within the first hour, and every 12.4 days after it.
+        self._ticks_zero_ms = self.now_ms + random.randrange(3_600_000)
+
+    def cut_power(self) -> None:
+        self.powered = False
+
+    def cut_power_in_flash_write(self, writes_before: int) -> None:
+        self._writes_before_cut = writes_before
+
+    def flash_bytes_before_cut(self, count: int) -> int:
+        self._writes_before_cut -= 1
+        if self._writes_before_cut != -1:
+            return count
+        self.cuts_in_flash_writes += 1
+        self.cut_power()
+        return random.randrange(count + 1)
+
+    def feed(self) -> None:
+        self._check_power()
+        self._fed_ms = self.now_ms
+
+    def sleep_ms(self, duration_ms: int) -> None:
+        self._check_power()
+        self.pass_time(duration_ms)
+        if self.now_ms - self._fed_ms > self.watchdog_ms:
+            self.watchdog_resets += 1
+            self.cut_power()
+        self._check_power()
+
+    def ticks_ms(self) -> int:
+        self._check_power()
+        return (self.now_ms - self._ticks_zero_ms) % _TICKS_PERIOD
+
+    def ticks_diff(self, later: int, earlier: int) -> int:
+        return (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
+
+    def _check_power(self) -> None:
+        if not self.powered:
+            raise PowerCut
+
+
+class DeviceTimer:
+    """Time for the sensor and the transmitter, which have their own power."""
+
+    def __init__(self, world: "Any") -> None:
+        self._world = world
+
+    def ticks_ms(self) -> int:
+        return int(self._world.now_ms)
+
+    def ticks_diff(self, later: int, earlier: int) -> int:
+        return later - earlier
