@@ -1,0 +1,1 @@
+"""Reaching a MicroPython board over a serial port: real, emulated or virtual."""

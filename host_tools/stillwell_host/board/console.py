@@ -1,0 +1,130 @@
+"""Asking a running station for something through its console, without stopping it."""
+
+import argparse
+import json
+import re
+import secrets
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import serial
+
+from stillwell_host.board.ports import LINK_ERRORS, add_port_option, find_port, open_port, unplugged
+from stillwell_host.errors import StillwellError
+
+DEFAULT_TIMEOUT_S = 30.0
+_VERSION = 1
+_REPLY = re.compile(rb"(#!(\d+) (.*)) ([0-9a-f]{8})\s*$")
+_FIRST_RESEND_S, _LONGEST_RESEND_S = 1.0, 8.0
+_POLL_S = 0.1
+_LONGEST_LINE_BYTES = 65536
+# Once a station has answered, silence means that it is waiting for a slow sensor.
+_PATIENCE_ONCE_FOUND = 10
+
+
+class RefusedError(StillwellError):
+    """The station heard the request, and could not do it."""
+
+    def __init__(self, port: str, step: str, kind: str, reason: str) -> None:
+        super().__init__(f"the station on {port} failed while {step}: {reason or kind}")
+        self.kind = kind
+        self.reason = reason
+
+
+class StationConsole:
+    """`step` says what is being done, for the message if it fails. `answered_s` is when the last reply came, in UTC."""
+
+    def __init__(self, port: str, link: serial.Serial, step: str, timeout_s: float) -> None:
+        self.port = port
+        self.step = step
+        self.answered_s = 0.0
+        self._link = link
+        self._timeout_s = timeout_s
+        self._number = secrets.randbelow(1_000_000)  # so that a reply left from an earlier run is not taken for ours
+        self._unread = b""
+        self._last_words = ""
+        link.timeout = _POLL_S
+
+    def ask(self, name: str, *arguments: object) -> Any:
+        self._number += 1
+        request = f"#?{_VERSION} {json.dumps([self._number, name, arguments], separators=(',', ':'))}".encode()
+        try:
+            error, result = self._await_reply(request + b" %08x\r\n" % zlib.crc32(request))
+        except serial.SerialTimeoutException:
+            raise self._silent(self._timeout_s) from None
+        except LINK_ERRORS:
+            raise unplugged(self.port, self.step) from None
+        self.answered_s = time.time()
+        if error:
+            raise RefusedError(self.port, self.step, *error)
+        return result
+
+    def _await_reply(self, request: bytes) -> list[Any]:
+        limit_s = self._timeout_s * (_PATIENCE_ONCE_FOUND if self.answered_s else 1)
+        started_s = time.monotonic()
+        resend_s, pause_s = 0.0, _FIRST_RESEND_S
+        while (waited_s := time.monotonic() - started_s) < limit_s:
+            if waited_s >= resend_s:
+                if pause_s == _LONGEST_RESEND_S:
+                    print(f"Waiting for the station on {self.port}; it may be measuring", file=sys.stderr)
+                self._link.write(request)
+                resend_s, pause_s = waited_s + pause_s, min(2 * pause_s, _LONGEST_RESEND_S)
+            self._unread = self._unread[-_LONGEST_LINE_BYTES:] + self._link.read(self._link.in_waiting or 1)
+            *lines, self._unread = self._unread.split(b"\n")
+            for line in lines:
+                if reply := self._reply_in(line):
+                    return reply
+            if self._unread.endswith(b">>> ") and any(request.strip() in line for line in lines):
+                raise StillwellError(
+                    f"the board on {self.port} is at the MicroPython prompt, with no station running{self._hearsay()}; "
+                    "restart it, or install one with `stillwell flash`"
+                )
+        raise self._silent(limit_s)
+
+    def _reply_in(self, line: bytes) -> list[Any] | None:
+        found = _REPLY.search(line)
+        if not found or zlib.crc32(found[1]) != int(found[4], 16):
+            if re.match(rb"\w*(Error|Exception)\b", line):
+                self._last_words = line.decode(errors="replace").strip()
+            return None
+        if int(found[2]) != _VERSION:
+            raise StillwellError(f"the station on {self.port} is newer than this stillwell; upgrade stillwell")
+        number, *reply = json.loads(found[3])
+        return reply if number == self._number else None
+
+    def _hearsay(self) -> str:
+        return f" (it said {self._last_words!r})" if self._last_words else ""
+
+    def _silent(self, limit_s: float) -> StillwellError:
+        return StillwellError(
+            f"no station answered on {self.port} for {limit_s:g} s while {self.step}{self._hearsay()}; "
+            "check the port, or allow a slow sensor more time with --timeout"
+        )
+
+
+@contextmanager
+def open_console(port: str | None, step: str, timeout_s: float = DEFAULT_TIMEOUT_S) -> Iterator[StationConsole]:
+    port = find_port() if port is None else port
+    with open_port(port) as transport:
+        yield StationConsole(port, transport.serial, step, timeout_s)
+
+
+def add_console_options(parser: argparse.ArgumentParser) -> None:
+    add_port_option(parser)
+    parser.add_argument(
+        "--timeout",
+        type=_seconds,
+        default=DEFAULT_TIMEOUT_S,
+        metavar="SECONDS",
+        help="how long to wait for a station that is busy with its sensor or link (default %(default)g)",
+    )
+
+
+def _seconds(text: str) -> float:
+    if not re.fullmatch(r"\d{1,4}(\.\d+)?", text) or not float(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0 and below 10000")
+    return float(text)

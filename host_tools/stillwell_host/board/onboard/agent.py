@@ -1,0 +1,58 @@
+"""Runs the host's calls at the raw REPL: each is checked, done once however often it is sent, and answered."""
+
+import binascii
+import json
+import os
+import sys
+
+import machine
+
+_watchdog = None
+_last_number = -1
+_last_reply = ""
+
+
+def call(request: bytes, check: int) -> None:
+    global _last_number, _last_reply
+    if binascii.crc32(request) != check:
+        raise ValueError("damaged")
+    if _watchdog:
+        _watchdog.feed()
+    number, name, arguments = json.loads(request.decode())
+    if number != _last_number:
+        _last_number = number
+        _last_reply = json.dumps([number, "it was interrupted", None])
+        try:
+            _last_reply = json.dumps([number, None, globals()[name](*arguments)])
+        except Exception as error:
+            _last_reply = json.dumps([number, repr(error), None])
+    reply = _last_reply.encode()
+    print(len(reply), binascii.crc32(reply))
+    print(_last_reply, end="")
+
+
+def describe() -> "dict[str, object]":
+    python = sys.implementation
+    return {
+        "name": python.name,
+        "version": ".".join(map(str, python.version)).strip("."),
+        "machine": getattr(python, "_machine", sys.platform),
+        "platform": sys.platform,
+        "mpy": getattr(python, "_mpy", 0),
+    }
+
+
+def feed_watchdog(timeout_ms: int) -> None:
+    """From now on only calls feed it, so a board that loses its host restarts by itself."""
+    global _watchdog
+    if hasattr(machine, "WDT"):
+        _watchdog = machine.WDT(timeout=timeout_ms)
+
+
+def read_start(name: str, most_bytes: int) -> "str | None":
+    """Return the start of a file in base64, or None if there is no such file."""
+    try:
+        with open(name, "rb") as file:
+            return binascii.b2a_base64(file.read(min(most_bytes, os.stat(name)[6]))).decode()
+    except OSError:
+        return None

@@ -1,0 +1,102 @@
+"""The board's half of an install."""
+
+import binascii
+import hashlib
+import json
+import os
+import sys
+
+import machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BLOCK_BYTES = 4096
+_draft: "Any" = None
+
+
+def _pour(name: str, sink: "Any") -> None:
+    with open(name, "rb") as file:
+        while True:
+            block = file.read(_BLOCK_BYTES)
+            if not block:
+                return
+            sink(block)
+
+
+def hash_files(names: "list[str]") -> "list[str | None]":
+    hashes: list[str | None] = []
+    for name in names:
+        digest = hashlib.sha256()
+        try:
+            _pour(name, digest.update)
+            hashes.append(binascii.hexlify(digest.digest()).decode())
+        except OSError:
+            hashes.append(None)
+    return hashes
+
+
+def clear_slot(slot: str) -> None:
+    for name in os.listdir():
+        if name.startswith(slot + "."):
+            os.remove(name)
+
+
+def keep_main(stem: str) -> str:
+    """Copy someone else's main.py to a name that is free, and return the name."""
+    name, count = stem + ".py", 1
+    while name in os.listdir():
+        if len(set(hash_files([name, "main.py"]))) == 1:
+            return name
+        count += 1
+        name = f"{stem}-{count}.py"
+    with open(name, "wb") as file:
+        _pour("main.py", file.write)
+    return name
+
+
+def storage() -> "tuple[int, int]":
+    """Return the bytes in a block, and the blocks that are free."""
+    sizes = os.statvfs(os.getcwd())
+    return sizes[0], sizes[3]
+
+
+def begin_file(name: str) -> None:
+    global _draft
+    _draft = open(name, "wb")  # noqa: SIM115 - it is written over several calls
+
+
+def append_data(encoded: str) -> None:
+    _draft.write(binascii.a2b_base64(encoded))
+
+
+def append_files(names: "list[str]") -> None:
+    for name in names:
+        _pour(name, _draft.write)
+
+
+def end_file() -> None:
+    _draft.close()
+
+
+def load_station(settings_name: str) -> None:
+    """Load the station's code and check its settings, without starting it."""
+    __import__("stillwell.wiring")
+    with open(settings_name) as file:
+        sys.modules["stillwell.settings"].validate(json.load(file))
+
+
+def preset_clock(utc_s: int, pins: "dict[str, Any] | None") -> None:
+    """Set the DS3231 on these pins, or with None the board's own clock."""
+    clock = sys.modules["stillwell.clock"]
+    if pins:
+        clock.Ds3231(machine.SoftI2C(scl=machine.Pin(pins["scl"]), sda=machine.Pin(pins["sda"]))).write(utc_s)
+    else:
+        clock.BoardClock(machine.RTC()).write(utc_s)
+
+
+def switch_to(slot: str) -> None:
+    os.rename(slot + ".main.py", "main.py")
+    if hasattr(os, "sync"):
+        os.sync()

@@ -1,0 +1,42 @@
+"""The pack: all of an install's compiled modules in one file.
+
+As separate files they would take a flash block each, and two installs would not fit beside a full log.
+A pack is "SWP1", the index's length in four hexadecimal digits, the index, and the files end to end.
+The index is a line feed, then a line "/path offset size" for each file, with offsets counted from its own end.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from stillwell_host.board.compiler import Target, board_path, compile_firmware, detector_files
+
+PACK_MOUNT = "/stillwell-pack"
+DETECTOR_NOTE = "detector.txt"
+
+
+def pack_files(sources: Iterable[Path], target: Target, after_each: Callable[[], object]) -> dict[str, bytes]:
+    """Compile firmware files, and add a note of which detector they hold and how it was compiled."""
+    files = {DETECTOR_NOTE: f"{detector_digest()} {target}".encode()}
+    for source in sources:
+        files[board_path(source).removesuffix(".py") + ".mpy"] = compile_firmware(source, target)
+        after_each()
+    return files
+
+
+def pack_header(files: dict[str, bytes]) -> bytes:
+    index, offset = "\n", 0
+    for path, data in files.items():
+        index += f"/{path} {offset} {len(data)}\n"
+        offset += len(data)
+    return f"SWP1{len(index):04x}{index}".encode()
+
+
+def pack_bytes(files: dict[str, bytes]) -> bytes:
+    return pack_header(files) + b"".join(files.values())
+
+
+def detector_digest() -> str:
+    """Identify the detector's source, whatever the line ends of this checkout."""
+    source = "".join(path.read_text(encoding="utf-8") for path in detector_files())
+    return hashlib.sha256(source.encode()).hexdigest()[:16]

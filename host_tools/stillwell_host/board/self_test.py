@@ -1,0 +1,42 @@
+"""Checking an install before it is started: the station loads, and its detector agrees with the host's."""
+
+import math
+from typing import Any
+
+from stillwell import make_detector
+from stillwell_host.board.bench import disagreements, run_mounted_detector
+from stillwell_host.board.repl import Repl
+from stillwell_host.board.survey import Survey
+from stillwell_host.errors import StillwellError
+from stillwell_host.verdicts import run_detector
+
+SELF_TEST_SAMPLES = 200
+_TIDE_SAMPLES = 124
+_SPIKES_MM = {90: 900, 130: -400, 131: -420, 170: 9_000_000}
+_MISSING = (110, 150, 151)
+
+
+class VerificationError(StillwellError):
+    def __init__(self, problem: str) -> None:
+        super().__init__(f"{problem}. The board keeps the install that it had")
+
+
+def self_test(repl: Repl, survey: Survey, pack_name: str, settings_name: str, settings: dict[str, Any]) -> None:
+    repl.step = "running the self-test"
+    repl.load("bench_agent")
+    repl.call("mount_pack", pack_name)
+    levels_mm = [_level_mm(index) for index in range(SELF_TEST_SAMPLES)]
+    board = run_mounted_detector(repl, survey, settings["detector"], levels_mm, lambda _: None)
+    if differing := disagreements(board.verdicts, run_detector(make_detector(**settings["detector"]), levels_mm)):
+        raise VerificationError(
+            f"the self-test failed: {survey.interpreter} and this computer disagree on {len(differing)} of "
+            f"{len(levels_mm)} samples; try another release of MicroPython, or null as mpy_arch in board.json"
+        )
+    repl.call("load_station", settings_name)
+
+
+def _level_mm(index: int) -> int | None:
+    """A tide through zero with a little ripple, and one of each kind of trouble."""
+    if index in _MISSING:
+        return None
+    return round(600 * math.sin(math.tau * index / _TIDE_SAMPLES)) + index * index % 7 + _SPIKES_MM.get(index, 0)
