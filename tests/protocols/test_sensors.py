@@ -71,7 +71,7 @@ def test_sdi12_meets_the_timing_of_the_standard(section, device):
 def test_the_simulated_sensor_ignores_a_break_as_short_as_sendbreak():
     rig = SensorRig(type="sdi12")
     init = rig.device.init
-    rig.device.init = lambda baudrate, **rest: init(833 if baudrate == 600 else baudrate, **rest)
+    rig.device.init = lambda baudrate, **rest: init(baudrate if baudrate == 1200 else 926, **rest)
     assert "no reply" in rig.read(1234)
 
 

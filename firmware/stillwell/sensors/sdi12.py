@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _BAUD = const(1200)
-# UART.sendbreak() lasts 10.8 ms, short of the 12 ms in §5. A zero byte at half speed is 15 ms of spacing.
-_BREAK_BAUD = const(600)
+# UART.sendbreak() lasts 10.8 ms, short of the 12 ms in §5. A zero byte in 8E1 at 700 baud is 14.3 ms of
+# spacing, and every board's UART can go that slow.
+_BREAK_BAUD = const(700)
 _BREAK_MS = const(18)
 _MARKING_MS = const(9)
 # A reply starts within 15 ms. A retry must come within 87 ms, and the third over 100 ms after the break (§5.2).
@@ -114,7 +115,7 @@ class Sensor:
         self._drive_pin(_DRIVE)
         try:
             if with_break:
-                port.init(baudrate=_BREAK_BAUD, bits=7, parity=0, stop=1)
+                port.init(baudrate=_BREAK_BAUD, bits=8, parity=0, stop=1)
                 port.write(b"\0")
                 sleep_ms(_BREAK_MS)
                 port.init(baudrate=_BAUD, bits=7, parity=0, stop=1)
