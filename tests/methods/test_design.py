@@ -26,6 +26,12 @@ def test_every_design_is_a_high_pass_that_finds_a_spike_on_a_high_lake(method, l
     assert np.flatnonzero(flags == FAIL).tolist() == [100]
 
 
+def test_by_default_the_taps_are_scaled_as_finely_as_the_board_allows():
+    design = design_fir(length=20, stop_edge=0.05, pass_edge=0.1)
+    assert design.fraction_bits == 13
+    assert 2**14 < sum(map(abs, design.integer_taps)) <= 2**15
+
+
 def test_coarse_rounding_shows_in_the_response(stillwell, tmp_path):
     outcome = stillwell("design", "--fraction-bits", 6, "--plot", tmp_path / "response.png")
     designed_db, rounded_db = map(float, outcome.out.splitlines()[-1].split()[-2:])
@@ -55,7 +61,7 @@ def test_replacing_another_detector_is_announced(stillwell, tmp_path):
     [
         ("--fraction-bits 15", "could overflow on the board"),
         ("--fraction-bits 30", "use fraction_bits 14"),
-        ("--fraction-bits 1", "rounds the filter away"),
+        ("--fraction-bits 1", "no longer peaks at a spike"),
         ("--length 65", "length is 65"),
         ("--stop-edge 0.46", "must be above stop_edge"),
         ("--pass-edge nan", "pass_edge is nan"),

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stop-edge", type=float, default=0.3, metavar="F", help="stop what is slower than this (default 0.3)")
     add("--pass-edge", type=float, default=0.45, metavar="F", help="pass what is faster than this (default 0.45)")
     add("--kaiser-beta", type=float, metavar="B", help="larger gives a deeper but wider roll-off (default 4)")
-    add("--fraction-bits", type=int, default=14, metavar="BITS", help="scale by 2**BITS to round (default 14)")
+    add("--fraction-bits", type=int, metavar="BITS", help="scale by 2**BITS to round (default: the most that fit)")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
         kaiser_beta=args.kaiser_beta,
         fraction_bits=args.fraction_bits,
     )
-    title = f"{args.method}, {args.length} taps each way, {args.fraction_bits} fraction bits"
+    title = f"{args.method}, {args.length} taps each way, {design.fraction_bits} fraction bits"
     lines = [title, *_describe(design, args.stop_edge)]
     if args.plot:
         from stillwell_host.plots.response import plot_response

@@ -10,6 +10,8 @@ from stillwell_host.methods._checks import Floats, SettingError, number, whole_n
 _SCIPY_WINDOWS = {"rectangular": "boxcar", "triangular": "triang", "hamming": "hamming", "kaiser": "kaiser"}
 DESIGN_METHODS = ("remez", *_SCIPY_WINDOWS)
 _NYQUIST = 0.5
+_MOST_BITS = 30
+_RESPONSE_POINTS = 1025  # SciPy's default is too coarse to place the band edges of a short filter
 _DEFAULT_KAISER_BETA = 4.0
 _LEAST_GAIN = 1e-10  # -200 dB stands for a null
 # Far from a gain of 1 in its pass band, a design has failed, whatever SciPy says.
@@ -34,12 +36,13 @@ def design_fir(
     stop_edge: float = 0.3,
     pass_edge: float = 0.45,
     kaiser_beta: float | None = None,
-    fraction_bits: int = 14,
+    fraction_bits: int | None = None,
 ) -> FirDesign:
     """Design a filter that stops frequencies below `stop_edge` and passes those above `pass_edge`.
 
     The edges are in cycles per sample. `method` is "remez", or a window: "rectangular", "triangular", "hamming"
-    or "kaiser". The defaults give the shipped taps. Taps that could overflow on the board are refused.
+    or "kaiser". `fraction_bits` is by default the most that cannot overflow on the board; more are refused.
+    The defaults give the shipped taps.
     """
     if method not in DESIGN_METHODS:
         raise SettingError(f"method is {method!r}; use one of {', '.join(DESIGN_METHODS)}")
@@ -51,13 +54,13 @@ def design_fir(
     if kaiser_beta is not None and method != "kaiser":
         raise SettingError(f"kaiser_beta does not apply to the {method} method; leave it out, or choose kaiser")
     beta = number("kaiser_beta", _DEFAULT_KAISER_BETA if kaiser_beta is None else kaiser_beta, 0, 30)
-    whole_number("fraction_bits", fraction_bits, 1, 30)
 
     taps = _high_pass(method, length, stop_edge, pass_edge, beta)
     if length % 2:
         taps -= taps.mean()  # or a share of the datum would pass; an antisymmetric filter adds up to 0 already
     combined = np.convolve(taps, taps[::-1])
-    return FirDesign(taps, combined, _integer_taps(combined, fraction_bits), fraction_bits)
+    bits = _checked_bits(combined, fraction_bits)
+    return FirDesign(taps, combined, _rounded(combined, bits), bits)
 
 
 def gains_db(design: FirDesign, frequencies: Floats) -> Floats:
@@ -83,26 +86,29 @@ def _high_pass(method: str, length: int, stop_edge: float, pass_edge: float, bet
             raise SettingError(failure) from error
     else:
         window = ("kaiser", beta) if method == "kaiser" else _SCIPY_WINDOWS[method]
-        taps = signal.firwin2(length, edges, [0, 0, 1, 1], window=window, antisymmetric=even, fs=1)
+        taps = signal.firwin2(
+            length, edges, [0, 0, 1, 1], nfreqs=_RESPONSE_POINTS, window=window, antisymmetric=even, fs=1
+        )
     if not _USABLE_GAINS[0] < abs(taps[::2].sum() - taps[1::2].sum()) < _USABLE_GAINS[1]:
         raise SettingError(failure)
     return np.asarray(taps, dtype=float)
 
 
-def _integer_taps(combined: Floats, fraction_bits: int) -> list[int]:
-    taps = _rounded(combined, fraction_bits)
-    fitting = [bits for bits in range(31) if sum(map(abs, _rounded(combined, bits))) <= MOST_TAP_SUM]
-    cure = f"use fraction_bits {max(fitting, default=1)}"
-    if fraction_bits not in fitting:
+def _checked_bits(combined: Floats, asked: int | None) -> int:
+    tap_sums = {bits: sum(map(abs, _rounded(combined, bits))) for bits in range(_MOST_BITS + 1)}
+    most = max(bits for bits, tap_sum in tap_sums.items() if tap_sum <= MOST_TAP_SUM)
+    bits = most if asked is None else whole_number("fraction_bits", asked, 1, _MOST_BITS)
+    if bits > most:
         raise SettingError(
-            f"with fraction_bits {fraction_bits} the taps could overflow on the board: their sizes add up to "
-            f"{sum(map(abs, taps)):,}, and {MOST_TAP_SUM:,} is the most; {cure}"
+            f"with fraction_bits {bits} the taps could overflow on the board: their sizes add up to "
+            f"{tap_sums[bits]:,}, and {MOST_TAP_SUM:,} is the most; use fraction_bits {most}"
         )
     try:
-        checked_taps(taps)
+        checked_taps(_rounded(combined, bits))
     except ValueError as error:
-        raise SettingError(f"fraction_bits {fraction_bits} rounds the filter away; {cure}") from error
-    return taps
+        cure = f"use fraction_bits {most}" if bits < most else "use a lower stop_edge and pass_edge"
+        raise SettingError(f"rounded to {bits} fraction bits, the filter no longer peaks at a spike; {cure}") from error
+    return bits
 
 
 def _rounded(combined: Floats, fraction_bits: int) -> list[int]:
