@@ -62,6 +62,7 @@ def test_replacing_another_detector_is_announced(stillwell, tmp_path):
         ("--fraction-bits 15", "could overflow on the board"),
         ("--fraction-bits 30", "use fraction_bits 14"),
         ("--fraction-bits 1", "no longer peaks at a spike"),
+        ("--length 64 --stop-edge 0.01 --pass-edge 0.49", "of length 64 fails"),
         ("--length 65", "length is 65"),
         ("--stop-edge 0.46", "must be above stop_edge"),
         ("--pass-edge nan", "pass_edge is nan"),

@@ -110,6 +110,7 @@ def test_the_config_sets_up_its_own_method(evaluate, tmp_path):
         ("--samples 10", "--samples is 10"),
         ("--series 10000", "--series times --samples"),
         ("--percent 0", "--percent is 0"),
+        ("--series 1 --samples 399 --inject runs", "too short to hold any runs"),
         ("--draws 2", "name some"),
         ("--threshold 2", "choose one with --method"),
         ("--provisional --method fir-batch", "no provisional flags"),

@@ -72,6 +72,10 @@ def run(args: argparse.Namespace) -> None:
                 row = (spiked.name if args.inject == "none" else "", method.name)
                 scores[row] += score(spiked, method.run(spiked.levels_mm), args.provisional)
             advance(1)
+    if args.inject != "none" and not any(total.injected for total in scores.values()):
+        raise StillwellError(
+            f"the series are too short to hold any {args.inject}; use longer ones, with more --samples"
+        )
 
     is_papers = args.inject == "spikes" and not args.provisional and args.percent in (None, 100 * PAPER_SHARE)
     rows = table.rows(scores, INJECTIONS[args.inject]) + (table.PAPER_ROWS if is_papers else [])

@@ -78,7 +78,7 @@ def _high_pass(method: str, length: int, stop_edge: float, pass_edge: float, bet
     # To pass the highest frequency, a filter of even length must be antisymmetric.
     even = length % 2 == 0
     edges = [0, stop_edge, pass_edge, _NYQUIST]
-    failure = f"the {method} design of length {length} does not converge; use a smaller length or other band edges"
+    failure = f"the {method} design of length {length} fails; use another length, or other band edges"
     if method == "remez":
         try:
             taps = signal.remez(length, edges, [0, 1], type="hilbert" if even else "bandpass", fs=1)

@@ -1,0 +1,1 @@
+"""Plots. Importing any of these modules loads Matplotlib."""
