@@ -1,0 +1,174 @@
+"""Flattening a module, and just what it uses from a package, into one list of statements."""
+
+import ast
+import builtins
+import importlib
+import inspect
+from dataclasses import dataclass, field
+
+from stillwell_host.sutron.plain import NotPortable, is_call_of, plain_module
+from stillwell_host.sutron.scopes import bound_names, replace_globals
+
+_ENTRY = "__entry__"
+_Symbol = tuple[str, str]  # (module, name)
+
+
+@dataclass
+class _Module:
+    tree: ast.Module
+    definitions: dict[str, ast.stmt] = field(default_factory=dict)
+    imports: dict[str, _Symbol] = field(default_factory=dict)
+
+
+@dataclass
+class _Use:
+    """Every place where a symbol is named, so that it can be renamed."""
+
+    names: list[ast.Name] = field(default_factory=list)
+    locals_nearby: set[str] = field(default_factory=set)
+
+
+def bundle(entry: ast.Module, package: str, provided: str) -> list[ast.stmt]:
+    """Return the decorated functions of `entry` after all that they need. Names from module `provided` stay as is."""
+    return _Bundler(entry, package, provided).run()
+
+
+class _Bundler:
+    def __init__(self, entry: ast.Module, package: str, provided: str) -> None:
+        self._package = package
+        self._provided = provided
+        self._modules = {_ENTRY: _index(entry)}
+        self._uses: dict[_Symbol, _Use] = {}
+        self._reserved = set(dir(builtins))
+        self._attributes: set[str] = set()
+        self._kept: set[ast.stmt] = set()
+        self._members: list[tuple[str, ast.ClassDef, ast.stmt]] = []
+
+    def run(self) -> list[ast.stmt]:
+        for name, node in self._modules[_ENTRY].definitions.items():
+            if isinstance(node, ast.FunctionDef) and node.decorator_list:
+                self._need((_ENTRY, name))
+        while wanted := [
+            member for member in self._members if member[2] not in self._kept and self._is_used(member[2])
+        ]:
+            for module, owner, member in wanted:
+                self._keep(module, member, owner)
+        self._choose_names()
+        statements = [node for module in self._import_order(_ENTRY, []) for node in self._modules[module].tree.body]
+        statements = [node for node in statements if node in self._kept]
+        for node in statements:
+            if isinstance(node, ast.ClassDef):
+                members = [member for _, owner, member in self._members if owner is node and member in self._kept]
+                node.body = members or [ast.Pass()]
+        return statements
+
+    def _is_used(self, member: ast.stmt) -> bool:
+        return any(name.startswith("__") or name in self._attributes for name in bound_names(member))
+
+    def _need(self, symbol: _Symbol) -> _Use:
+        if symbol not in self._uses:
+            self._uses[symbol] = _Use()
+            self._keep(symbol[0], self._modules[symbol[0]].definitions[symbol[1]])
+        return self._uses[symbol]
+
+    def _keep(self, module: str, node: ast.stmt, owner: ast.ClassDef | None = None) -> None:
+        if node in self._kept:
+            return
+        self._kept.add(node)
+        if isinstance(node, ast.ClassDef):
+            self._members += [(module, node, member) for member in node.body]
+            node.body = []
+        siblings = {name for _, other, member in self._members if other is owner for name in bound_names(member)}
+        replace_globals(node, siblings, lambda found, nearby: self._replacement(module, found, nearby))
+        for child in ast.walk(node):
+            if isinstance(child, ast.Attribute) and isinstance(child.ctx, ast.Load):
+                self._attributes.add(child.attr)
+            elif isinstance(child, ast.Name) and child.id in siblings and isinstance(node, ast.Assign):
+                self._attributes.add(child.id)
+            elif isinstance(child, ast.Import | ast.ImportFrom) or is_call_of(
+                child, "getattr", "hasattr", "__import__"
+            ):
+                raise NotPortable(f"{module} has `{ast.unparse(child)}` in code that the script needs")
+            elif isinstance(child, ast.Global) and module != _ENTRY:  # only the entry's names are never changed
+                raise NotPortable(f"{module} assigns to a global")
+
+    def _replacement(self, module: str, node: ast.Name | ast.Attribute, nearby: set[str]) -> ast.expr | None:
+        symbol = self._resolve(module, node)
+        if symbol is None or not symbol[1]:
+            return None
+        definition = self._modules[symbol[0]].definitions[symbol[1]]
+        if symbol[0] != _ENTRY and isinstance(definition, ast.Assign) and is_call_of(definition.value, "const"):
+            value = getattr(importlib.import_module(symbol[0]), symbol[1])
+            return ast.parse(repr(value), mode="eval").body
+        name = ast.Name(symbol[1], node.ctx)
+        use = self._need(symbol)
+        use.names.append(name)
+        use.locals_nearby |= nearby
+        return name
+
+    def _resolve(self, module: str, node: ast.expr) -> _Symbol | None:
+        """Where a name or `module.name` is defined; (module, "") for a module; None for anything else."""
+        if isinstance(node, ast.Name):
+            return self._find(module, node.id)
+        if isinstance(node, ast.Attribute) and (parent := self._resolve(module, node.value)) and not parent[1]:
+            return self._find(parent[0], node.attr)
+        return None
+
+    def _find(self, module: str, name: str) -> _Symbol | None:
+        known = self._load(module)
+        if name in known.definitions:
+            return module, name
+        if name not in known.imports:
+            return None
+        source, original = known.imports[name]
+        if source == self._provided:
+            self._reserved.add(name)
+            return None
+        if source.split(".")[0] != self._package:
+            raise NotPortable(f"{module} needs {source}, which the logger may lack")
+        imported = getattr(importlib.import_module(source), original, None)
+        if imported is None or inspect.ismodule(imported):
+            return f"{source}.{original}", ""
+        return self._find(source, original)
+
+    def _load(self, module: str) -> _Module:
+        if module not in self._modules:
+            self._modules[module] = _index(plain_module(inspect.getsource(importlib.import_module(module))))
+        return self._modules[module]
+
+    def _import_order(self, module: str, seen: list[str]) -> list[str]:
+        if module in seen or module not in self._modules:
+            return []
+        seen.append(module)
+        order = []
+        for source, original in self._modules[module].imports.values():
+            order += self._import_order(f"{source}.{original}", seen) + self._import_order(source, seen)
+        return [*order, module]
+
+    def _choose_names(self) -> None:
+        """Where two symbols, or a symbol and a local, would share a name, the later symbol gains an underscore."""
+        taken = set(self._reserved)
+        for (module, original), use in sorted(self._uses.items(), key=lambda item: item[0][0] != _ENTRY):
+            name = original
+            while name in taken or name in use.locals_nearby:
+                name += "_"
+            taken.add(name)
+            for node in use.names:
+                node.id = name
+            definition = self._modules[module].definitions[original]
+            if isinstance(definition, ast.FunctionDef | ast.ClassDef):
+                definition.name = name
+
+
+def _index(tree: ast.Module) -> _Module:
+    module = _Module(tree)
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom):
+            module.imports |= {alias.asname or alias.name: (node.module or "", alias.name) for alias in node.names}
+        elif isinstance(node, ast.Import):
+            module.imports |= {alias.asname or alias.name: (alias.name, "") for alias in node.names}
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
+            module.definitions |= dict.fromkeys(bound_names(node), node)
+        else:
+            raise NotPortable(f"line {node.lineno} of a module does more than define a name")
+    return module

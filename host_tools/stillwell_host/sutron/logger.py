@@ -1,0 +1,173 @@
+"""The part of the script that meets the logger. It is never imported: script.py fills it in and bundles it.
+
+The logger's own log is the record. Levels are read back from it, after a restart and for each message.
+"""
+
+from sl3 import (
+    GLOBAL_LOCK,
+    MEASUREMENT,
+    TXFORMAT,
+    Log,
+    Reading,
+    batt,
+    bytes_to_str,
+    index,
+    is_being_tested,
+    is_meas_valid,
+    is_scheduled,
+    meas_as_reading,
+    meas_find_label,
+    time_scheduled,
+)
+
+from stillwell.compat import TYPE_CHECKING
+from stillwell.detection.flags import MISSING, NOT_EVALUATED
+from stillwell.detection.fused import Detector
+from stillwell.sensors import TENTHS_OF_MM, to_mm
+from stillwell.telemetry.message import PROVISIONAL, encode
+
+if TYPE_CHECKING:
+    from typing import Any
+
+MEASUREMENT_NUMBER = 1
+UNITS = "m"  # unless the measurement's own units are m, cm, mm, ft or in
+INTERVAL_S = 360
+DETECTOR_SETTINGS: "dict[str, Any]" = {}
+MESSAGE_SAMPLES = 20
+LEVEL_OFFSET_MM = 0
+
+# After a restart, this many of the latest levels get any flags that they lack.
+_CATCH_UP_SAMPLES = 24
+_LARGEST_VALUE = 1e30  # times any power of ten that follows, still finite in 32 bits
+_LABEL_STEM_BYTES = 8  # a label holds 11
+
+
+class Flagger:
+    """Runs the detector, and logs each final flag at the time of its level."""
+
+    def __init__(self, label: str, now_s: float) -> None:
+        self.label = label
+        self.detector = Detector(**DETECTOR_SETTINGS)
+        self.waiting: list[tuple[float | None, int]] = []  # (time, provisional flag); no time for an absent slot
+        self.last_s: float | None = None
+        unsure = self.detector.delay + _CATCH_UP_SAMPLES
+        levels = read_log(label, now_s - 1, self.detector.history_samples + unsure, level_of)
+        flagged = read_log(flag_label(label), now_s - 1, 1, flag_of) + levels[unsure : unsure + 1]
+        self.flagged_s = max([0.0] + [entry[0] for entry in flagged])
+        while levels:
+            time_s, level_mm = levels.pop()
+            self.add(time_s, level_mm)
+
+    def follows(self, label: str, time_s: float) -> bool:
+        return label == self.label and time_s > (self.last_s or 0)
+
+    def add(self, time_s: float, level_mm: "int | None") -> None:
+        absent = int((time_s - (self.last_s or time_s)) // INTERVAL_S) - 1
+        for _ in range(min(absent, self.detector.history_samples + self.detector.delay)):
+            self._push(None, None)
+        self._push(time_s, level_mm)
+        self.last_s = time_s
+
+    def _push(self, time_s: "float | None", level_mm: "int | None") -> None:
+        flag = self.detector.push(level_mm)
+        self.waiting.append((time_s, self.detector.provisional))
+        if flag is not None:
+            judged_s = self.waiting.pop(0)[0]
+            if judged_s is not None and judged_s > self.flagged_s:
+                Reading(time=judged_s, label=flag_label(self.label), value=float(flag), right_digits=0).write_log()
+
+
+flagger: "Flagger | None" = None
+
+
+@MEASUREMENT  # type: ignore[untyped-decorator]
+def stillwell_flag(value: float) -> float:
+    """The level goes back to the logger as it came, whatever happens here."""
+    global flagger
+    try:
+        if is_scheduled() and not is_being_tested():
+            reading = meas_as_reading(value)
+            if index() != MEASUREMENT_NUMBER or reading.time % INTERVAL_S:
+                raise ValueError("set up the measurement as the top of this script says")
+            with GLOBAL_LOCK:
+                if flagger is None or not flagger.follows(reading.label, reading.time):
+                    flagger = Flagger(reading.label, reading.time)
+                flagger.add(reading.time, level_of(reading) if is_meas_valid() else None)
+    except Exception as error:
+        flagger = None  # the next reading starts again from the log
+        report(error)
+    return value
+
+
+@TXFORMAT  # type: ignore[untyped-decorator]
+def stillwell_message(standard: str) -> str:
+    """An alarm, or any failure here, leaves the logger's own message to be sent."""
+    try:
+        if is_scheduled() or is_being_tested():
+            with GLOBAL_LOCK:
+                return build_message(meas_find_label(MEASUREMENT_NUMBER), time_scheduled())
+    except Exception as error:
+        report(error)
+    return standard
+
+
+def build_message(label: str, slot_s: float) -> str:
+    levels = read_log(label, slot_s, MESSAGE_SAMPLES, level_of)
+    if not levels:
+        raise ValueError("the log has no scheduled reading of " + label)
+    newest_s: Any = levels[0][0]
+    levels_mm = dict(levels)
+    final = dict(read_log(flag_label(label), slot_s, MESSAGE_SAMPLES, flag_of))
+    provisional = dict(flagger.waiting if flagger else [])
+    samples = []
+    for age in range(MESSAGE_SAMPLES):
+        time_s = newest_s - age * INTERVAL_S
+        if time_s in levels_mm:
+            samples.append(
+                (levels_mm[time_s], final.get(time_s) or provisional.get(time_s, NOT_EVALUATED) | PROVISIONAL)
+            )
+        elif time_s > levels[-1][0]:
+            samples.append((None, MISSING))
+    on_air_s: Any = slot_s
+    text: str = bytes_to_str(encode(newest_s, INTERVAL_S, samples, on_air_s, int(batt() * 1000), LEVEL_OFFSET_MM))
+    return text
+
+
+def read_log(label: str, newest_s: float, count: int, convert: "Any") -> "list[tuple[float, Any]]":
+    """Return up to `count` (time, converted reading), newest first.
+
+    Readings that a user asked for, which fall between slots, and those from before a clock was set back, are left out.
+    """
+    entries = []
+    for reading in Log(count=2 * count + 100, match=label):
+        if reading.time <= newest_s and reading.time % INTERVAL_S == 0:
+            entries.append((reading.time, convert(reading)))
+            newest_s = reading.time - 1
+            if len(entries) == count:
+                break
+    return entries
+
+
+def level_of(reading: "Any") -> "int | None":
+    """The level as the log shows it, so that a restart, and a replay of the log, see what the detector saw."""
+    if reading.quality != "G" or not abs(reading.value) < _LARGEST_VALUE:  # NaN fails the test too
+        return None
+    units = reading.units.lower()
+    digits = round(reading.value * 10**reading.right_digits)
+    return to_mm(digits, reading.right_digits, units if units in TENTHS_OF_MM else UNITS)
+
+
+def flag_of(reading: "Any") -> int:
+    return int(reading.value)
+
+
+def flag_label(label: str) -> str:
+    return label[:_LABEL_STEM_BYTES] + "_QC"
+
+
+def report(error: Exception) -> None:
+    try:
+        print("stillwell:", repr(error))
+        Reading(time=time_scheduled(), label="STILLWELL", quality="B", etype="E").write_log()
+    except Exception:
+        pass  # the log itself may be what failed

@@ -1,0 +1,50 @@
+"""Rewriting a module without what a Sutron's Python may lack: annotations, `const` and `array`."""
+
+import ast
+
+_ARRAY_FROM_BYTES = ("bytes", "bytearray")
+
+
+class NotPortable(Exception):
+    """The source uses something that cannot be carried into one script."""
+
+
+def plain_module(source: str) -> ast.Module:
+    tree = ast.parse(source)
+    _Plainer().visit(tree)
+    return tree
+
+
+def is_call_of(node: ast.AST, *names: str) -> bool:
+    return isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in names
+
+
+class _Plainer(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)  # a docstring
+
+    def visit_If(self, node: ast.If) -> ast.AST | None:
+        return None if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        node.annotation = None
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        self.generic_visit(node)
+        node.body = node.body or [ast.Pass()]
+        return node
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        if node.value is None:
+            return None
+        return ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        if not is_call_of(node, "array"):
+            return node
+        if len(node.args) != 2 or is_call_of(node.args[1], *_ARRAY_FROM_BYTES):
+            raise NotPortable(f"{ast.unparse(node)} has no list that is its equal")
+        return ast.Call(ast.Name("list", ast.Load()), node.args[1:], [])

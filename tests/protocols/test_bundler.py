@@ -1,0 +1,107 @@
+import ast
+import sys
+
+import pytest
+
+from stillwell_host.bundled import PACKAGE_DIR
+from stillwell_host.sutron.bundler import bundle
+from stillwell_host.sutron.compact import compact_source, shorten_locals
+from stillwell_host.sutron.plain import NotPortable, plain_module
+
+
+@pytest.fixture
+def flatten(tmp_path, monkeypatch):
+    def run(entry, **modules):
+        (tmp_path / "toy").mkdir()
+        for name, source in {"__init__": "", "compat": "def const(value): return value", **modules}.items():
+            (tmp_path / "toy" / f"{name}.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        statements = bundle(plain_module("from host import hook\n" + entry), "toy", "host")
+        shorten_locals(statements)
+        return compact_source(statements)
+
+    yield run
+    for name in [name for name in sys.modules if name.split(".")[0] == "toy"]:
+        del sys.modules[name]
+
+
+def result_of(source):
+    names = {"hook": lambda function: function}
+    exec(source, names)
+    return names["main"]()
+
+
+def test_names_that_clash_stay_apart(flatten):
+    source = flatten(
+        "from toy import a\nfrom toy.b import helper as other\n"
+        "@hook\ndef main():\n table = 5\n return a.helper(), other(), a.table, table, a.hook, a.abs, abs(-9)",
+        a="from toy.compat import const\n_N = const(-1)\ntable, hook, abs = 2, 7, 8\ndef helper(): return _N ** 2",
+        b="from toy.compat import const\n_N = const(1 << 2)\ntable = 3\ndef helper(table=table): return _N, table",
+    )
+    assert result_of(source) == (1, (4, 3), 2, 5, 7, 8, 9)
+    assert "_N" not in source
+
+
+def test_short_names_capture_nothing(flatten):
+    source = flatten(
+        """
+a = 100
+def scale(value, *, by=a):
+    try:
+        return [value * by + b for b in (1, a)]
+    except TypeError as error:
+        return type(error)
+def shift(first, second): return first - second
+@hook
+def main():
+    total = shift(9, second=2)
+    return scale(total, by=2), scale(None), (lambda total: total + a)(1), total
+"""
+    )
+    assert result_of(source) == ([15, 114], TypeError, 101, 7)
+    assert "total" not in source
+
+
+def test_only_what_is_used_is_kept(flatten):
+    source = flatten(
+        "from toy.a import Box\n@hook\ndef main(): return Box().first()",
+        a="""
+from array import array
+SIZE = 2
+def spare_function(): pass
+class Box:
+    '''A docstring.'''
+    spare_name = 1
+    SIZE = 5
+    AREA = SIZE * SIZE
+    def __init__(self) -> None: self.values: list = array("i", [3] * SIZE)
+    def first(self): return self.second()
+    def second(self): return self.values, self.AREA
+    def spare_method(self): import os
+""",
+    )
+    assert result_of(source) == ([3, 3], 25)
+    assert "spare" not in source and "docstring" not in source
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        "import math\ndef f(): return math.pi",
+        "from math import pi\ndef f(): return pi",
+        "def f():\n import math",
+        "from array import array\ndef f(): return array('i', bytes(8))",
+        "def f(): return getattr(f, 'x')",
+        "n = 0\ndef f():\n global n\n n = 1",
+        "def f(): pass\nprint()",
+    ],
+)
+def test_what_cannot_be_carried_over_is_refused_rather_than_changed(flatten, module):
+    with pytest.raises(NotPortable):
+        flatten("from toy.a import f\n@hook\ndef main(): return f()", a=module)
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGE_DIR.glob("detection/*.py")), ids=lambda path: path.name)
+def test_compacting_changes_no_meaning(path):
+    tree = plain_module(path.read_text())
+    assert ast.dump(ast.parse(compact_source(tree.body))) == ast.dump(tree)
