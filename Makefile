@@ -16,6 +16,7 @@ lint: $(INSTALLED) $(STUBS)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy host_tools
 	$(BIN)/mypy --config-file firmware/mypy.ini firmware
+	$(BIN)/mypy --config-file firmware/mypy.ini host_tools/stillwell_host/board/onboard/*.py
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -12,6 +12,8 @@ class StreamingDetector:
 
     # The attributes that change as samples pass (integers, arrays and rings): all that a restart must carry over.
     STATE: "tuple[str, ...]" = ()
+    # How many past samples, pushed into a new detector, rebuild it where `save` was not used.
+    history_samples = 0
 
     def __init__(self, delay: int) -> None:
         self.delay = delay
