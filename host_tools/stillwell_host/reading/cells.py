@@ -16,6 +16,7 @@ _CHUNK_CHARACTERS = 200_000
 # In a table that is laid out with spaces, "Water Level (m)" and "1:00 PM" are one cell each.
 _GAP = re.compile(r"(?<!water)(?<!sea)(?<!#)\s+(?![\s(]|[ap]m\b)", re.IGNORECASE)
 _DATA_LIKE = re.compile(r"\d[-/.:]\d\d?[-/.:]\d|\d:\d\d|\d[,;\t]\d+[,;\t]\d")
+_COMMENT = re.compile(r"\s*#(?!N/A$|[A-Z/0]+[!?]$|##+$)")  # but not a spreadsheet's #N/A, #REF! or ####
 _MOST_LINES_IN_A_CELL = 10
 
 
@@ -35,6 +36,10 @@ def split_rows(page: Page, delimiter: str) -> Iterator[Row]:
                 yield number, next(csv.reader((line,), delimiter=delimiter, skipinitialspace=True))
             else:
                 yield number, line.split(delimiter)
+
+
+def is_comment(cells: list[str]) -> bool:
+    return "#" in cells[0] and bool(_COMMENT.match(cells[0]))
 
 
 def _chunks(page: Page) -> Iterator[list[str]]:
@@ -57,11 +62,12 @@ def _chunks(page: Page) -> Iterator[list[str]]:
 
 def _join_cell(lines: list[str], first: int) -> str:
     """Rejoin a row whose quoted cell has line breaks, and blank the lines taken."""
+    timed_lines: int = bool(_DATA_LIKE.search(lines[first]))
     for last in range(first + 1, min(first + _MOST_LINES_IN_A_CELL, len(lines))):
-        closes = lines[last].count('"') % 2
-        if _DATA_LIKE.search(lines[last]):
+        timed_lines += bool(_DATA_LIKE.search(lines[last]))
+        if timed_lines > 1:
             break
-        if closes:
+        if lines[last].count('"') % 2:
             joined = " ".join(lines[first : last + 1])
             lines[first + 1 : last + 1] = [""] * (last - first)
             return joined[:LINE_LIMIT_CHARACTERS]

@@ -1,6 +1,7 @@
-"""Turning any kind of file into the text of a table: plain text as it is, JSON and .xlsx as CSV."""
+"""Turning any kind of file into the text of a table: plain text as it is, JSON, HTML and .xlsx as CSV."""
 
 import csv
+import html
 import io
 import json
 import re
@@ -18,6 +19,7 @@ from stillwell_host.textfile import decode, display_name, read_bytes
 FILE_LIMIT_BYTES = 200_000_000
 _ZIP_MARK = b"PK\x03\x04"
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_MARKUP_START = re.compile(r"\s*<[?!a-z]", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _PROBE_CHARACTERS = 2000
 
@@ -41,10 +43,21 @@ def load_pages(path: str | Path) -> Iterator[Page]:
     probe = text[:_PROBE_CHARACTERS]
     if len(_CONTROL.findall(probe)) > len(probe) // 20:
         raise UnreadableError("it is not text or an .xlsx workbook; export it as CSV from the program that made it")
-    if re.match(r"\s*<[?!a-z]", probe, re.IGNORECASE):
-        raise UnreadableError("no data: it is XML or a web page; export or download it as CSV")
-    # A logger that loses power can leave NULs in a file.
-    yield _json_page(text) if _JSON_START.match(probe) else Page(text.replace("\0", " "))
+    text = text.replace("\0", " ")  # a logger that loses power can leave NULs in a file
+    if _MARKUP_START.match(probe):
+        yield _web_page(text)
+    else:
+        yield _json_page(text) if _JSON_START.match(probe) else Page(text)
+
+
+def _web_page(text: str) -> Page:
+    """The IOC gives its tables as web pages."""
+    rows = re.split(r"(?i)<tr\b[^<>]*>", text)[1:]
+    if not rows:
+        raise UnreadableError("no data: it is XML, or a web page with no table; export or download it as CSV")
+    cells = (re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:] for row in rows)
+    plain = ([html.unescape(re.sub(r"<[^<>]*>", "", cell)).strip() for cell in row] for row in cells)
+    return Page(_as_csv(plain), "web page", "row")
 
 
 def _json_page(text: str) -> Page:
@@ -64,7 +77,7 @@ def _json_page(text: str) -> Page:
     names = list(dict.fromkeys(name for record in records[:1000] for name in record))[:100]
     if not names:
         raise UnreadableError(
-            f"no data: the JSON holds no list of readings, only {quote(' '.join(text[:200].split()))}"
+            f"no data: the JSON holds no list of readings, only {quote(' '.join(text[:200].split()))}; try CSV"
         )
     # The list's own name is all that tells NOAA's predictions from its measurements.
     header = [f"{key} {name}" if "predict" in key.lower() and name != "t" else name for name in names]

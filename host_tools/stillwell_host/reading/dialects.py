@@ -11,6 +11,8 @@ class Dialect:
     signature: str
     # Finds a column's description above the header. NAME stands for the column's name.
     legend: str = ""
+    # Finds each column's name above a table that has no header.
+    channel: str = ""
     # Names that say nothing by themselves (as patterns), and what they mean.
     meanings: dict[str, str] = field(default_factory=dict)
     # Where the chosen column starts with the first word, the one that starts with the second fills its gaps.
@@ -37,7 +39,12 @@ _DIALECTS = (
         meanings=_USGS_PARAMETERS,
     ),
     Dialect("Onset HOBO", r"plot title|lgr s/n|date time, gmt"),
-    Dialect("Solinst Levelogger", r"^serial.number", legend=r"\bNAME\W*\n\W*units?\W+(.+)"),
+    Dialect(
+        "Solinst Levelogger",
+        r"^serial.number",
+        legend=r"\bNAME\W*\n\W*(?:units?|reference)\b\W+(.+)",
+        channel=r"from data header\]\s+identification\W+(.+)",
+    ),
     Dialect("Sutron log", r"sutron|\d:\d\d:\d\d,.*,[gb]$"),
     Dialect("ERDDAP", r"(^|,)(utc|time \(utc\))(,|$)(?s:.*)degrees_|(^|,)utc(,|$)"),
     Dialect("IOC sea level table", r"\b(prs|rad|enc|flt|bub|pwl)\(m\)|\bslevel\b"),
@@ -51,11 +58,15 @@ def recognise(first_rows: list[list[str]]) -> Dialect:
     return next((dialect for dialect in _DIALECTS if re.search(dialect.signature, text, re.MULTILINE)), _GENERAL)
 
 
+def listed_names(dialect: Dialect, preamble: str) -> list[str]:
+    return re.findall(dialect.channel, preamble, re.IGNORECASE) if dialect.channel else []
+
+
 def describe(name: str, dialect: Dialect, preamble: str) -> str:
     """Return what the lines above the header, or the dialect itself, say of a column."""
     if dialect.legend and name:
         spelled = r"[\s_]+".join(map(re.escape, name.split("_")))
         match = re.search(dialect.legend.replace("NAME", spelled), preamble, re.IGNORECASE | re.MULTILINE)
         if match:
-            return match[1].strip()
+            return re.sub(r"^[\d. ]+", "", match[1]).strip()
     return next((meaning for key, meaning in dialect.meanings.items() if re.fullmatch(key, name, re.IGNORECASE)), "")

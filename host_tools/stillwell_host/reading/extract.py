@@ -2,11 +2,12 @@
 
 import re
 from array import array
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from stillwell_host.reading import vocabulary
-from stillwell_host.reading.cells import SPACES, Row
+from stillwell_host.reading.cells import SPACES, Row, is_comment
 from stillwell_host.reading.numbers import parse_number
 from stillwell_host.reading.remarks import Remarks, UnreadableError, quote, quote_all
 from stillwell_host.reading.series import Series, find_column
@@ -39,12 +40,13 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
     found = Extract()
     shared: dict[str, str] = {}  # a long record repeats its dates and levels; one copy of each saves memory
     join, column, width = table.time.join, series.column, len(table.header or table.sample[0])
+    line, cells = 0, [""]
     for line, cells in _rows_of(table, series, site, remarks):
         try:
             stamp = split_stamp(join(cells))
         except IndexError:
             stamp = None
-        if stamp is None or cells[0].startswith("#"):
+        if stamp is None or is_comment(cells):
             _pass_over(table, series, line, cells, found)
             continue
         level = cells[column] if len(cells) == width else _level_of_ragged_row(table, cells, column, width)
@@ -56,6 +58,8 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
         found.dates.append(shared.setdefault(stamp[0], stamp[0]))
         found.clocks.append(stamp[1])
         found.levels.append(shared.setdefault(level, level))
+    if line in found.lines[-1:] and len(cells) == column + 1 < width and table.page.text[-1] != "\n":
+        remarks.warn([line], "the file seems to be cut short here, perhaps in the middle of the level")
     return found
 
 
@@ -78,19 +82,22 @@ def _rows_of(table: Table, series: Series, site: str | None, remarks: Remarks) -
 
 
 def _one_site(table: Table, rows: Iterator[Row], column: int, wanted: str | None, remarks: Remarks) -> Iterator[Row]:
-    sites: dict[str, str] = {}
+    row_counts: Counter[str] = Counter()
     chosen = wanted and wanted.strip().casefold()
     for row in rows:
         name = cell_at(row[1], column)
-        key = name.casefold()
-        if name and key not in sites and table.time.is_timed(row[1]):
-            sites[key] = name
-        if not chosen or key == chosen or key not in sites:
+        if name and (name in row_counts or table.time.is_timed(row[1])):
+            row_counts[name] += 1
+        if not chosen or name.casefold() == chosen or name not in row_counts:
             yield row
-    if chosen not in sites if chosen else len(sites) > 1:
-        raise UnreadableError(f"it holds the stations {quote_all(sites.values())}; choose one with --site")
+    if chosen:
+        sites = [name for name in row_counts if name.casefold() == chosen][:1]
+    else:  # a name on one row of many is a slip, and not a station
+        sites = [name for name, count in row_counts.items() if count > 1] or list(row_counts)
+    if len(sites) > 1 or (chosen and not sites):
+        raise UnreadableError(f"it holds the stations {quote_all(row_counts)}; choose one with --site")
     if sites:
-        remarks.say("Station", quote(sites[chosen or next(iter(sites))]))
+        remarks.say("Station", quote(sites[0]))
 
 
 def _level_of_ragged_row(table: Table, cells: Cells, column: int, width: int) -> str:
@@ -109,7 +116,7 @@ def _pass_over(table: Table, series: Series, line: int, cells: Cells, found: Ext
     if not any(map(str.strip, cells)):
         return
     text = table.delimiter.join(cells).strip(f" {table.delimiter}")
-    if parse_number(cell_at(cells, series.column)) is not None and not text.startswith("#"):
+    if parse_number(cell_at(cells, series.column)) is not None and not is_comment(cells):
         found.untimed_lines.append(line)
         found.untimed_example = found.untimed_example or text
         return
@@ -121,7 +128,7 @@ def _pass_over(table: Table, series: Series, line: int, cells: Cells, found: Ext
 def _refuse_second_table(table: Table, series: Series, line: int, cells: Cells) -> None:
     """Files joined end to end repeat their header, which is harmless unless its columns, units or zone change."""
     indexes = (*table.time.indexes, series.column)
-    for known in (table.header, table.subheader):
+    for known in (table.header, *table.subheaders):
         old, new = ([vocabulary.words(cell_at(row, index)) for index in indexes] for row in (known, cells))
         if old[0] and new[-1] and old[0].split()[0] == new[0].partition(" ")[0] and old != new:
             raise UnreadableError(

@@ -12,6 +12,7 @@ from stillwell_host.reading.table import Table
 from stillwell_host.reading.vocabulary import has_other_units, stated_units
 
 _UNITS_LINE = re.compile(r"^\W*(?:value |level )?units?\b\W*(.+)", re.IGNORECASE | re.MULTILINE)
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\s*(\([\d.,]+\)|[\d.,]+-)\s*")
 # A few damaged cells are reported. More than both of these means a spelling of numbers that is not understood.
 _MOST_DAMAGED_CELLS = 3
 _MOST_DAMAGED_SHARE = 0.05
@@ -26,8 +27,10 @@ def read_levels(table: Table, series: Series, found: Extract, options: Options, 
     wordy = {text: None for text in texts if parse_number(text) is None}
     damaged = {text: None for text in wordy if re.search(r"\d", text) and not text.lstrip().startswith("#")}
     if damaged:
-        lines, example = lines_with(damaged), quote(next(iter(damaged)).strip())
-        if len(wordy) == len(texts) or len(lines) > max(_MOST_DAMAGED_CELLS, _MOST_DAMAGED_SHARE * len(found.lines)):
+        negative = next(filter(_ACCOUNTANTS_NEGATIVE.fullmatch, damaged), None)
+        lines, example = lines_with(damaged), quote((negative or next(iter(damaged))).strip())
+        many = len(lines) > max(_MOST_DAMAGED_CELLS, _MOST_DAMAGED_SHARE * len(found.lines))
+        if many or negative or len(wordy) == len(texts):
             raise UnreadableError(
                 f"{remarks.at(lines)}: the level is not a plain number ({example}); "
                 "write each as 1.25 or -1.25, alone in its cell"

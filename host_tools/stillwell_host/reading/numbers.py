@@ -16,7 +16,7 @@ _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 # Runs of nines, 16-bit limits, and the codes of Campbell, Onset and netCDF.
 _CODE = re.compile(r"-?(99+(\.9+)?|3276[78]|32\.767|[67]999|888+(\.8+)?|\d{30,})|-9\.99+")
-# Real water passes through -999 mm and 99.99 ft, so a code must also stand this far from every other level.
+# Real water passes through -999 mm and 99.99 ft, so a code must also stand this far from zero and every level.
 _CODE_DISTANCE_MM = 5000
 
 
@@ -68,11 +68,9 @@ def grouping_mark(texts: Collection[str], units: str, delimiter: str) -> str:
 
 def find_codes(numbers: Collection[Decimal], units: str) -> set[Decimal]:
     """Return those of a column's numbers that are well-known codes for "no reading", and far from its levels."""
-    suspects = {number for number in numbers if _CODE.fullmatch(f"{number.normalize(_EXACT):f}")}
-    levels = [number for number in numbers if number not in suspects]
     distance = _CODE_DISTANCE_MM / MM_PER_UNIT[units]
-    if not levels:  # with nothing to compare, only what no gauge could read
-        return {number for number in suspects if number < -distance or number > 1000 * distance}
+    suspects = {n for n in numbers if abs(n) > distance and _CODE.fullmatch(f"{n.normalize(_EXACT):f}")}
+    levels = [number for number in numbers if number not in suspects]
     return {number for number in suspects if all(abs(number - level) > distance for level in levels)}
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from stillwell_host.reading import vocabulary
-from stillwell_host.reading.dialects import describe
+from stillwell_host.reading.dialects import describe, listed_names
 from stillwell_host.reading.numbers import parse_number
 from stillwell_host.reading.remarks import Remarks, UnreadableError, quote, quote_all
 from stillwell_host.reading.table import Table, cell_at
@@ -48,8 +48,11 @@ def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
         or vocabulary.qualifiers(chosen.meaning) == vocabulary.qualifiers(others[0].meaning)
     ):
         raise UnreadableError(f"the level could be any of {_names(candidates)}; choose one with --column")
-    assumed = f", assumed as the plainest (--column picks another: {_names(others)})" if others else ""
-    remarks.say("Column", quote(chosen.name) + assumed)
+    assumed = ", assumed as the only likely one" * (likeness(chosen.meaning) < Likeness.LEVEL_LIKE)
+    if others:
+        assumed = f", assumed as the plainest (--column picks another: {_names(others)})"
+    described = f" ({quote(chosen.note)})" if likeness(chosen.name) < likeness(chosen.meaning) else ""
+    remarks.say("Column", quote(chosen.name) + described + assumed)
     return chosen
 
 
@@ -62,18 +65,20 @@ def _most_level_like(table: Table, every: list[Series]) -> list[Series]:
     best = max((likeness(series.meaning) for series in every), default=Likeness.OTHER)
     likely = [series for series in every if likeness(series.meaning) == best]
     predicted = [series for series in every if likeness(series.meaning) == Likeness.PREDICTED]
-    if best <= Likeness.UNKNOWN and (predicted or (not table.header and "predict" in table.preamble.lower())):
+    title = table.preamble.lower()
+    if best <= Likeness.UNKNOWN if predicted else "predict" in title and not re.search("observ|measur|verif", title):
         raise UnreadableError(
             f"it holds predicted tides, and no column is clearly a measurement ({_names(every)}); "
             "download the observed levels, or choose one with --column"
         )
     if not every:
         raise UnreadableError("no data: there is nothing beside the times")
-    if best < Likeness.UNKNOWN:
-        raise UnreadableError(f"no column is clearly a water level ({_names(every)}); choose one with --column")
-    if len(likely) == 1:
+    if len(likely) == 1 and best > Likeness.UNKNOWN:
         return likely
-    filled = _with_numbers(table, likely)
+    # A name that says nothing will do only where no other column has numbers.
+    filled = _with_numbers(table, likely if best > Likeness.UNKNOWN else every)
+    if filled and best <= Likeness.UNKNOWN and (len(filled) > 1 or likeness(filled[0].meaning) < Likeness.UNKNOWN):
+        raise UnreadableError(f"no column is clearly a water level ({_names(filled)}); choose one with --column")
     if not filled:
         raise UnreadableError(f"no data: there are no numbers in {_names(likely)}")
     return filled
@@ -97,12 +102,14 @@ def _with_numbers(table: Table, candidates: list[Series]) -> list[Series]:
 
 def _column_series(table: Table) -> list[Series]:
     units_column = find_column(table, vocabulary.UNITS_NAME)
+    not_series = (*table.time.indexes, units_column)
+    names = table.header or [""] * len(table.time.indexes) + listed_names(table.dialect, table.preamble)
     every = []
     for index in range(len(table.header) or max(map(len, table.sample))):
-        name = table.heading(index)
-        if index in table.time.indexes or not (name or any(cell_at(cells, index) for cells in table.sample)):
+        name = cell_at(names, index)
+        if index in not_series or not (name or any(cell_at(cells, index) for cells in table.sample)):
             continue
-        notes = (describe(name, table.dialect, table.preamble), cell_at(table.subheader, index))
+        notes = (describe(name, table.dialect, table.preamble), *(cell_at(row, index) for row in table.subheaders))
         note = ", ".join(note for note in notes if note and not re.fullmatch(r"\d+[nsdNSD]", note))  # USGS's widths
         every.append(Series(name or f"column {index + 1}", index, note, units_column=units_column))
     return every

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, islice
 
-from stillwell_host.reading.cells import DELIMITERS, SPACES, Row, split_rows
+from stillwell_host.reading.cells import DELIMITERS, SPACES, Row, is_comment, split_rows
 from stillwell_host.reading.containers import Page
 from stillwell_host.reading.dialects import Dialect, recognise
 from stillwell_host.reading.numbers import parse_number
@@ -29,20 +29,17 @@ class Table:
     time: TimeColumns
     preamble: str
     header: Cells  # empty if there is none
-    subheader: Cells  # the row of units below it, likewise
+    subheaders: list[Cells]  # the rows of units below it
     sample: list[Cells]  # the first timed rows
     first_line: int
 
     def rows(self) -> Iterator[Row]:
         return dropwhile(lambda row: row[0] < self.first_line, split_rows(self.page, self.delimiter))
 
-    def heading(self, index: int) -> str:
-        return cell_at(self.header, index)
-
     @property
     def zone(self) -> str:
         """The time zone that the header or the lines above it state, or ""."""
-        headings = [cell_at(row, index) for row in (self.header, self.subheader) for index in self.time.indexes]
+        headings = [cell_at(row, index) for row in (self.header, *self.subheaders) for index in self.time.indexes]
         stated = stated_zone(" ".join(headings))
         line = _ZONE_LINE.search(self.preamble)
         if stated or not line:
@@ -56,20 +53,23 @@ def cell_at(cells: Cells, index: int | None) -> str:
 
 
 def find_table(page: Page) -> Table:
-    tables: list[Table] = []
+    best, best_merit = None, (False, False, 0)
     for delimiter in DELIMITERS:
         head = _head(page, delimiter)
         table = _table_in(head, page, delimiter)
+        if table is None:
+            continue
         # Spaces would split almost any table, but wrongly, so they are the last resort.
-        if table and (
-            delimiter != SPACES or 2 * max((len(other.sample) for other in tables), default=0) < len(table.sample)
-        ):
-            if 2 * len(table.sample) > len(head):
-                return table
-            tables.append(table)
-    if not tables:
+        if best and delimiter == SPACES and len(table.sample) <= 2 * len(best.sample):
+            break
+        merit = (2 * len(table.sample) >= len(head), bool(table.header), len(table.sample))
+        if merit >= best_merit:  # on a tie, a comma is the likeliest to be part of a cell
+            best, best_merit = table, merit
+        if all(merit):
+            break
+    if best is None:
         raise UnreadableError(_why_no_table(page))
-    return max(tables, key=lambda table: len(table.sample))
+    return best
 
 
 def _head(page: Page, delimiter: str) -> list[Row]:
@@ -78,14 +78,14 @@ def _head(page: Page, delimiter: str) -> list[Row]:
     for number, cells in islice(split_rows(page, delimiter), PREAMBLE_LIMIT_LINES + _SAMPLE_ROWS):
         if any(map(str.strip, cells)):
             head.append((number, cells[:_COLUMN_LIMIT]))
-            wanted -= len(cells) > 1 and not _is_comment(cells) and any(cell.strip()[:1].isdigit() for cell in cells)
+            wanted -= len(cells) > 1 and not is_comment(cells) and any(cell.strip()[:1].isdigit() for cell in cells)
             if not wanted:
                 break
     return head
 
 
 def _table_in(head: list[Row], page: Page, delimiter: str) -> Table | None:
-    body = [cells for _, cells in head if len(cells) > 1 and not _is_comment(cells)]
+    body = [cells for _, cells in head if len(cells) > 1 and not is_comment(cells)]
     time = find_time_columns(body)
     if time is None:  # a time that is only a number shows itself by its name
         named = (cells for _, cells in head[:50] if len(cells) > 1 and any(map(_is_time_name, cells[:20])))
@@ -95,7 +95,7 @@ def _table_in(head: list[Row], page: Page, delimiter: str) -> Table | None:
     timed = [
         place
         for place, (_, cells) in enumerate(head)
-        if len(cells) > 1 and time.is_timed(cells) and not _is_comment(cells)
+        if len(cells) > 1 and time.is_timed(cells) and not is_comment(cells)
     ]
     if not timed:
         return None
@@ -106,9 +106,9 @@ def _table_in(head: list[Row], page: Page, delimiter: str) -> Table | None:
     start = timed[0] if at is None else at + 1
     sample = [head[place][1] for place in timed if place >= start]
     header = [] if at is None else _aligned(head[at][1], sample[0], time, delimiter)
-    subheader: Cells = []
+    subheaders = []
     while header and start not in timed and _is_subheader(head[start][1], time):
-        subheader = subheader or head[start][1]
+        subheaders.append(head[start][1])
         start += 1
     while at is None and start and re.match(r"\s*\d{2,4}[-/.,]\d", ",".join(head[start - 1][1])):
         start -= 1  # a first row with a damaged time is reported like any other
@@ -119,7 +119,7 @@ def _table_in(head: list[Row], page: Page, delimiter: str) -> Table | None:
         find_time_columns(sample, header) or time,
         "\n".join(" ".join(cells).strip()[:1000] for _, cells in head[: at if header else start]),
         header,
-        subheader,
+        subheaders,
         sample,
         first_line=head[start][0],
     )
@@ -129,7 +129,7 @@ def _header_place(head: list[Row], candidates: list[int], first_row: Cells, time
     def merit(place: int) -> tuple[int, int]:
         cells = head[place][1]
         names_time = any(_is_time_name(cell_at(cells, index)) for index in time.indexes)
-        names_level = any(likeness(cell) > Likeness.LENGTH for cell in cells)
+        names_level = any(likeness(cell) > Likeness.QUANTITY for cell in cells)
         fits = len(cells) == len(first_row)
         return 2 * names_time + names_level + 2 * fits, place
 
@@ -138,13 +138,19 @@ def _header_place(head: list[Row], candidates: list[int], first_row: Cells, time
         return None
     points, _ = merit(best)
     adjoins = all(_is_subheader(head[place][1], time) for place in candidates if place > best)
-    return best if points >= 3 or (points == 2 and adjoins and not _is_comment(head[best][1])) else None
+    return best if points >= 3 or (points == 2 and adjoins and not is_comment(head[best][1])) else None
 
 
 def _could_be_header(cells: Cells, time: TimeColumns) -> bool:
     names_others = any(cell.strip() for index, cell in enumerate(cells) if index not in time.indexes)
     when = cell_at(cells, time.indexes[0])
-    return names_others and not when[:1].isdigit() and (_is_time_name(when) or not _has_number(cells, time))
+    has_clock = any(re.fullmatch(r"\s*\d\d?:\d\d[:\d]*\s*", cell) for cell in cells)  # "Start time, 10:00"
+    return (
+        names_others
+        and not has_clock
+        and not when[:1].isdigit()
+        and (_is_time_name(when) or not _has_number(cells, time))
+    )
 
 
 def _is_subheader(cells: Cells, time: TimeColumns) -> bool:
@@ -171,10 +177,6 @@ def _aligned(header: Cells, row: Cells, time: TimeColumns, delimiter: str) -> Ce
 
 def _is_time_name(cell: str) -> bool:
     return len(cell) < 60 and bool(TIME_NAME.search(words(cell)))
-
-
-def _is_comment(cells: Cells) -> bool:
-    return cells[0].lstrip().startswith("#")
 
 
 def _has_number(cells: Cells, time: TimeColumns) -> bool:

@@ -11,7 +11,8 @@ from stillwell_host.reading.vocabulary import TIME_NAME, ZONE_NAME, words
 from stillwell_host.timestamps import DAY_S, format_time
 
 Cells = list[str]
-_PART_NAMES = ("year|yr|yy|yyyy", "month|mon?|mm", "day|dy|dd", "hour|hr|hh", "minute|min|mn|mm", "second|sec|ss")
+_HOUR_NAME = "hour|hr|hh"
+_PART_NAMES = ("year|yr|yy|yyyy", "month|mon?|mm", "day|dy|dd", _HOUR_NAME, "minute|min|mn|mm", "second|sec|ss")
 _PARTS_THEN_LEVEL = re.compile(r"(1[89]|20)\d\d(,\d\d?){2,3},[^,]*")
 _NOT_SAMPLE_TIME = re.compile(r"modif|updat|creat|receiv|retriev|download|export|elapsed")
 _SPREADSHEET_DAYS_AT_1970 = 25569
@@ -77,29 +78,37 @@ def _written(rows: list[Cells], names: list[str]) -> TimeColumns | None:
         stamp = split_stamp(cells[date])
         return stamp[0] if stamp else ""
 
+    return _with_time_of_day(TimeColumns((date,), day), rows, names) or TimeColumns((date,), itemgetter(date))
+
+
+def _with_time_of_day(date: TimeColumns, rows: list[Cells], names: list[str]) -> TimeColumns | None:
+    """Add a column of HH:MM, or of HH, HHMM or HHMMSS that may have lost its leading zeros."""
+    width = 0
     with_colon = _columns_where(rows, lambda cell: ":" in cell and parse_clock(cell) is not None)
+    named = [index for index, name in enumerate(names) if re.match(rf"(time|hhmm|{_HOUR_NAME})\b", name)]
+    digits = [
+        i for i in _columns_where(rows, lambda cell: cell.strip().isdecimal()) if i in named and i not in date.indexes
+    ]
     if with_colon:
-        clock = min(with_colon, key=lambda index: abs(index - date - 0.1))
+        clock = [min(with_colon, key=lambda index: (abs(index - date.indexes[0]), -index))]
+    elif digits:
+        clock = digits[:1]
+        longest = max(
+            len(cells[clock[0]].strip())
+            for cells in rows
+            if len(cells) > clock[0] and cells[clock[0]].strip().isdecimal()
+        )
+        width = 6 if longest > 4 else 2 if longest <= 2 and re.match(rf"({_HOUR_NAME})\b", names[clock[0]]) else 4
+        if width == 2:
+            clock += [index for index, name in enumerate(names) if name in ("minute", "min")][:1]
+    else:
+        return None
+
+    def join(cells: Cells) -> str:
         # An empty time is not midnight.
-        return TimeColumns((date, clock), lambda cells: f"{day(cells)} {cells[clock].strip() or '?'}")
-    for clock in _columns_where(rows, lambda cell: cell.strip().isdecimal()):
-        if clock != date and re.match(r"(time|hhmm|hour|hr|hh)\b", name(clock)):
-            return _date_and_digits(rows, names, day, date, clock)
-    return TimeColumns((date,), itemgetter(date))
+        return f"{date.join(cells)} {':'.join(cells[index].strip() or '?' for index in clock).zfill(width)}"
 
-
-def _date_and_digits(
-    rows: list[Cells], names: list[str], day: Callable[[Cells], str], date: int, clock: int
-) -> TimeColumns:
-    """A time of day as HH, HHMM or HHMMSS, perhaps without its leading zeros."""
-    minute = next((index for index, name in enumerate(names) if re.fullmatch(_PART_NAMES[4], name)), None)
-    if minute is not None:
-        return TimeColumns((date, clock, minute), lambda c: f"{day(c)} {c[clock].strip()}:{c[minute].strip()}")
-    longest = max(
-        len(cells[clock].strip()) for cells in rows if len(cells) > clock and cells[clock].strip().isdecimal()
-    )
-    width = 6 if longest > 4 else 2 if longest <= 2 and re.match(rf"({_PART_NAMES[3]})\b", names[clock]) else 4
-    return TimeColumns((date, clock), lambda cells: f"{day(cells)} {(cells[clock].strip() or '?').zfill(width)}")
+    return TimeColumns((*date.indexes, *clock), join)
 
 
 def _in_parts(rows: list[Cells], names: list[str]) -> TimeColumns | None:
@@ -124,7 +133,8 @@ def _in_parts(rows: list[Cells], names: list[str]) -> TimeColumns | None:
         parts = [cells[index].strip().removesuffix(".0") or "?" for index in indexes]
         return f"{'-'.join(parts[:3])} {':'.join(parts[3:])}"
 
-    return TimeColumns(tuple(indexes), join)
+    parts = TimeColumns(tuple(indexes), join)
+    return (len(indexes) == 3 and _with_time_of_day(parts, rows, names)) or parts
 
 
 def _counted(rows: list[Cells], names: list[str]) -> TimeColumns | None:

@@ -4,23 +4,26 @@ import re
 import unicodedata
 from enum import IntEnum
 
-TIME_NAME = re.compile(r"date|time|stamp|epoch|fecha|hora|datum|zeit|heure|tijd|^(t|ts|dt|utc|gmt|when|year|yy+|yr)\b")
+TIME_NAME = re.compile(
+    r"date|time|stamp|epoch|fecha|hora|datum|zeit|heure|tijd|\bdt\b|^(t|ts|utc|gmt|when|year|yy+|yr)\b"
+)
 ZONE_NAME = re.compile(r"tz( ?cd)?|(time ?)?zone|utc offset")
 SITE_NAME = re.compile(r"(station|site|stn|(monitoring )?location|uhslc)( ?(id|no|name|code|number))?")
 UNITS_NAME = re.compile(r"units?( of measure)?")
 LABEL_NAME = re.compile(r"label|sensor( type| name)?|parameter( code| name)?|variable|measure(ment)?")
 VALUE_NAME = re.compile(r"value|reading|result|data|slevel")
 
-_PREDICTED = re.compile(r"\b(pred|forecast|astro|harm|model|simul|expected|hindcast)|\b(fcst|tide table)\b")
+_PREDICTED = re.compile(r"\b(pred|forecast|astro|harm|model|simul|expected|hindcast)|\b(fcst|tide table|due to)\b")
 _OTHER = re.compile(
-    r"\b(resid|surge|anomal|sigma|std|dev|err|uncert|flag|qual|qartod|temp|batt|volt|baro|atm|wave|swell|wind|snow|rain"
-    r"|precip|salin|conduct|turbid|discharge|flow|veloc|speed|latitude|longitude|altitude|offset|count|filtered|clean"
-    r"|signal|alarm|provisional|record|index|serial|oxygen|humid|threshold|status)"
-    r"|\b(sd|qc|qa|id|min|max|ms|z|ec|ph|diff|wsd|wdr|wgt|wtp|atp|bpr|bat)\b|^(lat|lon|long|datum|n|no|)$"
+    r"\b(resid|surge|anomal|sigma|std|deviat|err|uncert|flag|qual|qartod|temp|batt|volt|baro|atm|wave|swell|wind|snow|rain"
+    r"|precip|salin|conduct|turbid|discharge|flow|veloc|speed|latitude|longitude|altitude|offset|filtered|clean"
+    r"|signal|alarm|index|serial|oxygen|humid|threshold|status|approv)"
+    r"|\b(sd|dev|qc|qa|id|(?<!\d )min|max|ms|ec|ph|diff|counts?|wsd|wdr|wgt|wtp|atp|bpr|bat)\b"
+    r"|^(lat|lon|long|datum|record|provisional|n|no|)$|^z\b"
 )
 _LEVEL = re.compile(
-    r"(water|sea|\bs|\b)(level|lvl)|\b(wl|pwl|wse|wsel|ssh|stage|hg|nivel|niveau"
-    r"|nivell|livello|pegel|wasserstand|waterstand|vannstand)\b|(gage|gauge|surface) height"
+    r"(water|sea|\bs|\b)(level|lvl)|\b(wl|slev|pwl|wse|wsel|ssh|stage|hg|nivel|niveau"
+    r"|nivell|livello|pegel|wasserstand|waterstand|vannstand)\b|(gage|gauge|surface) height|water surface above"
     r"|^(verified|preliminary|obs|observed|observation|measured)\b"
 )
 # The short ones are the sensors of the IOC's Sea Level Station Monitoring Facility, and Lighthouse's backup gauge.
@@ -32,7 +35,7 @@ _UNIT_SPELLINGS = {
     "cm": r"cm|centimet(?:er|re)s?",
     "m": r"m|met(?:er|re|ro)s?",
     "ft": r"ft|feet|foot",
-    "in": r"inch(?:es)?|in(?=\s*(?:$|[)\]]|h2o))",
+    "in": r"inch(?:es)?|in(?=\s*(?:$|[,)\]]|h2o))",
 }
 _UNIT = re.compile(
     r"(?<![a-z0-9/])(?<!\d )(?:"
@@ -41,7 +44,7 @@ _UNIT = re.compile(
 )
 _OTHER_UNIT = re.compile(
     r"(?<![a-z])([khm]?pa|psi[ag]?|[dm]?bar|(mm|in) ?hg|volts?|mv|deg[a-z]*|cfs|cubic|per second|ntu|psu|ppt|percent)"
-    r"(?![a-z])|[%°]|/s\b|\((v|c|f)\)|, ?(v|c|f)$"
+    r"(?![a-z])|[%°]|/s\b|\((v|c|f)\)|, ?(v|c|f)(,|$)"
 )
 
 
@@ -51,7 +54,7 @@ class Likeness(IntEnum):
     PREDICTED = 0
     OTHER = 1
     UNKNOWN = 2
-    LENGTH = 3
+    QUANTITY = 3  # some length, or just "value"
     LEVEL_LIKE = 4
     LEVEL = 5
 
@@ -71,7 +74,9 @@ def likeness(name: str) -> Likeness:
         return Likeness.LEVEL
     if _LEVEL_LIKE.search(spelled):
         return Likeness.LEVEL_LIKE
-    return Likeness.LENGTH if stated_units(name) else Likeness.UNKNOWN
+    if SITE_NAME.fullmatch(spelled):
+        return Likeness.OTHER
+    return Likeness.QUANTITY if stated_units(name) or VALUE_NAME.fullmatch(spelled) else Likeness.UNKNOWN
 
 
 def qualifiers(name: str) -> int:

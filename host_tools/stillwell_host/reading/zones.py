@@ -1,6 +1,7 @@
 """Turning the times on a file's clock into UTC."""
 
 import re
+import unicodedata
 import zoneinfo
 from collections.abc import Sequence
 from datetime import datetime, timedelta, timezone, tzinfo
@@ -16,7 +17,7 @@ _OFFSET_HOURS = {
 }  # fmt: skip
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])\s*(\d\d?)(?::?([0-5]\d))?")
 _STATED = re.compile(
-    r"""(?<![A-Z]) (?: (?:UTC|GMT)\s*[-+]\s*\d[\d:.]* | [-+]\d\d:\d\d
+    r"""(?<![A-Z]) (?: (?:UTC|GMT)[-+_.\s]*\d[\d:._]*(?<![._]) | [-+]\d\d:\d\d
     | (?:AFRICA|AMERICA|ASIA|ATLANTIC|AUSTRALIA|EUROPE|INDIAN|PACIFIC|US|CANADA|ETC)/[-+\w/]+
     | [A-Z]{1,2}ST\s*[/_]\s*[A-Z]{1,2}DT | GMT\s*/\s*BST | CET\s*/\s*CEST | LOCAL | UTC | GMT | CES?T | [A-Z][SD]T
     | (?:A[KWCE]|NZ|CH)[SD]T ) (?![A-Z])""",
@@ -46,7 +47,8 @@ def named_zone(name: str) -> tzinfo | None:
 
 def stated_zone(heading: str) -> str:
     """Return the zone that a heading names, or ""."""
-    match = _STATED.search(heading.upper().replace("\u2212", "-"))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z]{3}|Utc|Gmt|Lst|Local)", " ", unicodedata.normalize("NFKC", heading))
+    match = _STATED.search(spaced.upper().replace("\u2212", "-"))
     return match[0] if match else ""
 
 

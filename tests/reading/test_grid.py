@@ -1,0 +1,59 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stillwell_host.reading.grid import BACKWARD, OFF_GRID, REPEATED, STRAY, place_rows
+from stillwell_host.timestamps import format_time
+
+YEAR = 365 * 24 * 60
+CASES = {  # name: (minutes, interval in minutes, each row's slot or its reason)
+    "one row": ([0], 6, [0]),
+    "absent rows": ([0, 6, 12, 30, 36], 6, [0, 1, 2, 5, 6]),
+    "more gaps than steps": ([0, 6, 18, 30], 6, [0, 1, 3, 5]),
+    "repeated": ([0, 6, 6, 12], 6, [0, 1, REPEATED, 2]),
+    "backward": ([0, 6, 12, 18, 6, 24], 6, [0, 1, 2, 3, BACKWARD, 4]),
+    "two rows swapped": ([0, 6, 18, 12, 24, 30], 6, [0, 1, 3, BACKWARD, 4, 5]),
+    "clock set back": ([0, 6, 12, 18, 12, 18, 24], 6, [0, 1, 2, 3, BACKWARD, REPEATED, 4]),
+    "off the grid": ([0, 6, 8, 12, 18], 6, [0, 1, OFF_GRID, 2, 3]),
+    "first row off the grid": ([1, 6, 12, 18], 6, [OFF_GRID, 0, 1, 2]),
+    "a few seconds late": ([0, 6, 12.05, 18, 24], 6, [0, 1, 2, 3, 4]),
+    "next year in the middle": ([0, 6, 12 + YEAR, 18, 24], 6, [0, 1, STRAY, 3, 4]),
+    "last year in the middle": ([0, 6, 12 - YEAR, 18, 24], 6, [0, 1, BACKWARD, 3, 4]),
+    "next century at the end": ([0, 6, 12, 18 + 100 * YEAR], 6, [0, 1, 2, STRAY]),
+    "a power-on date at the start": ([-20 * YEAR, 6 - 20 * YEAR, 0, 6, 12], 6, [STRAY, STRAY, 0, 1, 2]),
+    "newest first": ([24, 18, 6, 0], 6, [4, 3, 1, 0]),
+    "restarted on another minute": ([*range(0, 165, 15), *range(169, 319, 15)], 15, list(range(21))),
+    "faster during an alarm": ([*range(0, 40, 5), 36, 37, 40], 5, [*range(8), OFF_GRID, OFF_GRID, 8]),
+}
+
+
+@pytest.mark.parametrize(("minutes", "interval", "expected"), CASES.values(), ids=CASES)
+def test_each_row_gets_a_slot_or_a_reason(minutes, interval, expected):
+    times_s = [round(60 * minute) for minute in minutes]
+    grid = place_rows(times_s, times_s)
+    assert grid.interval_s == 60 * interval
+    assert [grid.aside_reasons.get(row, slot) for row, slot in enumerate(grid.row_slots)] == expected
+
+
+@given(st.lists(st.sampled_from([360, 360, 360, 720, 0, -360, 1, 100, 359, 10**8, -(10**8)]), min_size=1, max_size=60))
+def test_slots_rise_with_time_and_no_row_is_lost(steps_s):
+    times_s = [sum(steps_s[:end]) for end in range(len(steps_s))]
+    grid = place_rows(times_s, times_s)
+    slots = [grid.row_slots[row] for row in grid.placed_rows]
+    assert slots[0] == 0
+    assert slots == sorted(set(slots))
+    assert list(grid.placed_rows) == sorted(grid.placed_rows, key=times_s.__getitem__)
+    assert sorted([*grid.placed_rows, *grid.aside_reasons]) == list(range(len(times_s)))
+
+
+def test_another_instruments_rows_do_not_set_the_interval(read, capsys):
+    rows = [f"{format_time(minute * 60)},{'' if minute % 6 else 1.5},12\n" for minute in range(120)]
+    record = read("time,rad(m),bat(V)\n" + "".join(rows))
+    assert (record.interval_s, record.slot_levels_mm, len(record.row_slots)) == (360, [1500] * 20, 120)
+    assert capsys.readouterr().err == ""
+
+
+def test_a_span_of_millions_of_absent_samples_is_refused(refusal):
+    times_s = [start_s + 360 * step for start_s in (0, 12 * YEAR * 60) for step in range(1100)]
+    message = refusal("time,level_mm\n" + "".join(f"{format_time(time_s)},1\n" for time_s in times_s))
+    assert "1981-12-29T00:00:00Z at line 1102" in message

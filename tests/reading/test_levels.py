@@ -1,0 +1,134 @@
+"""Which column is the level, its units, its numbers and its missing readings."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stillwell_host.errors import StillwellError
+from stillwell_host.reading.numbers import parse_number, to_millimetres
+
+
+def column(heading, cells, delimiter=";"):
+    rows = (f'2021-03-20 {row // 10:02}:{row % 10 * 6:02}{delimiter}"{cell}"\n' for row, cell in enumerate(cells))
+    return f"time{delimiter}{heading}\n" + "".join(rows)
+
+
+def columns(headings):
+    """Each column holds its own number."""
+    return f"time;{headings}\n2021-03-20 00:00;" + ";".join(str(n + 1) for n in range(headings.count(";") + 1))
+
+
+@pytest.mark.parametrize(
+    ("headings", "options", "chosen"),
+    [
+        ("Predicted level;Observed;Residual", "", 2),
+        ("Tide;Water Level", "", 2),
+        ("Water_Level_LAT;Water_Level", "", 2),
+        ("Battery level;Level (psi);Sensor depth", "", 3),
+        ("Level sigma;Level flag;WL_6min", "", 3),
+        ("clean_mm;level_mm", "", 2),
+        ("Rain (mm);Radar (mm)", "", 2),
+        ("Nivel del mar;Temperatura", "", 1),
+        ("x", "", 1),
+        ("level_a;level_b", "--column LEVEL_B", 2),
+        ("level;level", "--column 3", 2),
+        ("Level;Backup (mm)", "--column backup", 2),
+    ],
+)
+def test_the_level_is_chosen(read, headings, options, chosen):
+    assert read(columns(headings), f"--units mm {options}").row_levels_mm == [chosen]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (columns("prs(m);rad(m)"), "", "--column"),
+        (columns("a;b"), "--units m", "--column"),
+        (columns("Water Temperature;X"), "--units m", "--column"),
+        (columns("Salinity"), "--units m", "--column"),
+        (columns("Prediction"), "--units m", "predicted"),
+        ("Tide predictions for Pier 21\n" + columns("Height (m)"), "", "predicted"),
+        ('{"predictions": [{"t": "2021-03-20 00:00", "v": "1.5"}]}', "--units m", "predicted"),
+        ("time,Predicted (m),Preliminary (m),Verified (m)\n2021-03-20 00:00,1.5,-,-\n", "", "no data"),
+        ("time,Water Level (m),depth (m)\n2021-03-20 00:00,,1.5\n", "", "no data"),
+        (columns("level"), "", "--units"),
+        (columns("level_10m"), "", "--units"),
+        (columns("level (m.s.l.)"), "", "--units"),
+        (columns("level (ft)"), "--units m", "is in ft, but --units says m"),
+        (columns("level (kPa)"), "--column level", "not a length"),
+        (columns("level_mm"), "--column depth", "give --column one of 'level_mm'"),
+        (columns("level_mm"), "--site Pier", "no column of station names"),
+        ("site,time,level_mm\n" + "A,2021-03-20 00:00,1\nB,2021-03-20 00:00,2\n" * 2, "", "'A', 'B'.*--site"),
+        ("03/20/2021,06:00:00,Stage,5,ft,G\n03/20/2021,06:06:00,Stage,1.5,m,G\n", "", "units change.*line 2"),
+        (column("level_mm", ["1.234", "987"]), "", "decimals or thousands"),
+        (column("level_ft", ["1,234", "1,235"], ","), "", "decimals or thousands"),
+        (column("level_m", ["0.1", "(0.1)"]), "", "line 3.*not a plain number"),
+        (column("level_m", ["1.5 m"] * 9), "", "lines 2-10.*not a plain number"),
+    ],
+)
+def test_a_level_in_doubt_is_refused(read, text, options, message):
+    with pytest.raises(StillwellError, match=message):
+        read(text, options)
+
+
+def test_a_prediction_is_read_only_by_name_and_with_a_warning(read, capsys):
+    assert read(columns("Predicted (mm);Verified (mm)"), "--column predicted").row_levels_mm == [1]
+    assert "looks like a prediction" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "levels_mm"),
+    [
+        ("level_m", ["1.0005", "-1.0005", "0.0004999999999999999999", "1e-3", "+.5"], [1001, -1001, 0, 1, 500]),
+        ("LevelFt", ["0.625", "579.37"], [191, 176592]),
+        ("level [inches]", ["2.5"], [64]),
+        ("level in cm", ["1,5"], [15]),
+        ("level (mH2O)", ["1,234", "1,235"], [1234, 1235]),
+        ("level_ft", ["4,195.25", "4,195"], [1278712, 1278636]),
+        ("level_ft", ["1.234,5", "1.234"], [376276, 376123]),
+        ("level_mm", ["1,234", "987", "1 234", "1'234"], [1234, 987, 1234, 1234]),
+        ("level_mm", ["1,234", "0,5"], [1, 1]),
+        ("level_mm", ["700.000", "1234.0"], [700, 1234]),
+        ("level_m", ["1", "", "NaN", "n/a", "-", "#DIV/0!", "inf", "1"], [1000, *[None] * 6, 1000]),
+        # A code must be far from the water...
+        ("level_m", ["1.5", "-9999", "999.9", "-99.999", "9.96921e36"], [1500, None, None, None, None]),
+        ("level (mm)", ["1200", "9999", "-9999", "-32767", "-999"], [1200, None, None, None, -999]),
+        ("level (mm)", ["9950", "9999"], [9950, 9999]),
+        ("level_ft", ["99.98", "99.99"], [30474, 30477]),
+        ("level_cm", ["700", "99", "-99"], [7000, 990, -990]),
+        # ...and a plain file has none.
+        ("level_mm", ["1200", "-9999", "-32767", "0", "-1", "9" * 40], [1200, -9999, -32767, 0, -1, 10**40 - 1]),
+    ],
+)
+def test_cells_become_exact_millimetres(read, heading, cells, levels_mm):
+    assert read(column(heading, cells)).row_levels_mm == levels_mm
+
+
+def test_a_plain_files_code_is_pointed_out_and_can_be_named(read, capsys):
+    text = column("level_mm", ["1200", "-9999", "0"])
+    read(text)
+    assert "line 3: kept '-9999' as a level; if it means no reading, add --missing" in capsys.readouterr().err
+    assert read(text, "--missing -9999 --missing 0").row_levels_mm == [1200, None, None]
+
+
+def test_codes_and_damage_are_reported_by_line(read, capsys):
+    record = read(column("level_m", ["1", "RM", "-9999", "1", "1.2.3"]) + "Total;;\n")
+    assert record.row_levels_mm == [1000, None, None, 1000, None]
+    assert "Codes:     'RM', '-9999' read as missing, on lines 3-4" in record.summary
+    assert "Skipped:   line 7: no time or level ('Total')" in record.summary
+    assert "line 6: the level is not a number ('1.2.3')" in capsys.readouterr().err
+
+
+def test_a_stray_delimiter_never_shifts_another_column_into_the_level(read):
+    text = "time,note,level_mm\n2021-03-20 00:00,calm,1200\n2021-03-20 00:06,wind,15,1210\n"
+    assert read(text).row_levels_mm == [1200, None]
+
+
+@given(st.integers(-(10**12), 10**12), st.sampled_from([("m", 1000), ("cm", 10), ("ft", "304.8"), ("in", "25.4")]))
+def test_conversion_is_to_the_nearest_millimetre(ten_thousandths, unit):
+    name, mm_per_unit = unit
+    level_mm = to_millimetres(parse_number(f"{ten_thousandths}e-4"), name)
+    assert abs(level_mm - Fraction(ten_thousandths, 10000) * Fraction(mm_per_unit)) <= Fraction(1, 2)
+    assert to_millimetres(parse_number(f"{-ten_thousandths}e-4"), name) == -level_mm
