@@ -7,6 +7,3 @@ TYPE_CHECKING = False
 def const(value: int) -> int:
     """Mark a constant. MicroPython's compiler knows the name and inlines the value."""
     return value
-
-
-__all__ = ["TYPE_CHECKING", "const"]

@@ -1,6 +1,12 @@
-"""What every detector shows to its caller."""
+"""What every detector shares: the results that it shows, and its way of carrying an unusable reading."""
 
-from stillwell.detection.flags import NOT_EVALUATED
+from stillwell.compat import const
+from stillwell.detection import flags
+
+# Codes that stand in a window in place of a level. All sort above LEVEL_LIMIT_MM.
+BEFORE_START = const(9000000)
+_MISSING = const(9000001)
+_OUT_OF_RANGE = const(9000002)  # plus the reading's place in _out_of_range_mm
 
 
 class StreamingDetector:
@@ -8,10 +14,11 @@ class StreamingDetector:
 
     After a push, `level_mm`, `clean_mm` and `reason` describe the sample whose flag was returned,
     and `provisional` is the flag of the sample just pushed, judged from the past alone.
+    Its windows hold only small integers, yet it gives every raw reading back.
     """
 
-    # The attributes that change as samples pass (integers, arrays and rings): all that a restart must carry over.
-    STATE: "tuple[str, ...]" = ()
+    # The attributes that change as samples pass (integers, arrays, rings, stages): all that a restart must carry over.
+    STATE: "tuple[str, ...]" = ("_out_of_range_mm", "_next_place")
     # How many past samples, pushed into a new detector, rebuild it where `save` was not used.
     history_samples = 0
 
@@ -20,7 +27,10 @@ class StreamingDetector:
         self.level_mm: int | None = None
         self.clean_mm: int | None = None
         self.reason = ""
-        self.provisional: int = NOT_EVALUATED
+        self.provisional: int = flags.NOT_EVALUATED
+        # A list, because an array would wrap a huge reading.
+        self._out_of_range_mm = [0] * (delay + 1)
+        self._next_place = 0
 
     def push(self, level_mm: "int | None") -> "int | None":
         """Take a reading (None if missing). Return the flag of the one `delay` pushes ago, or None before that."""
@@ -37,3 +47,25 @@ class StreamingDetector:
         from stillwell.detection import state
 
         state.restore(self, saved)
+
+    def _encode(self, level_mm: "int | None") -> int:
+        """Give an unusable reading its provisional flag, and return its code."""
+        if level_mm is None:
+            self.provisional = flags.MISSING
+            return _MISSING
+        self.provisional = flags.FAIL
+        place = self._next_place
+        self._out_of_range_mm[place] = level_mm
+        self._next_place = (place + 1) % (self.delay + 1)
+        return _OUT_OF_RANGE + place
+
+    def _report_code(self, code: int, estimate_mm: "int | None") -> "int | None":
+        """Give the final verdict on a coded reading."""
+        if code >= _OUT_OF_RANGE:
+            self.level_mm = self._out_of_range_mm[code - _OUT_OF_RANGE]
+            self.clean_mm = estimate_mm
+            self.reason = flags.OUT_OF_RANGE
+            return flags.FAIL
+        self.level_mm = self.clean_mm = None
+        self.reason = ""
+        return None if code == BEFORE_START else flags.MISSING

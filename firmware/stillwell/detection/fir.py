@@ -1,18 +1,18 @@
 """The FIR spike detector of Steidley et al. (2005), made causal and put in integers."""
 
 from stillwell.compat import const
+from stillwell.detection.base import BEFORE_START, StreamingDetector
 from stillwell.detection.flags import FAIL, GOOD, NO_CONTEXT, NOT_EVALUATED, SPIKE, SUSPECT
 from stillwell.detection.limits import DIFFERENCE_LIMIT_MM, LEVEL_LIMIT_MM, checked
 from stillwell.detection.ring import Ring
 from stillwell.detection.running_rms import EMPTY, MOST_SLOTS, RunningRms
 from stillwell.detection.taps import DEFAULT_TAPS, checked_taps
-from stillwell.detection.unusable import BEFORE_START, CodingDetector
 
 # The newest sample and the six that its forecasts reach back over.
 _FORECAST_SAMPLES = const(7)
 
 
-class FirDetector(CodingDetector):
+class FirDetector(StreamingDetector):
     """Fails a sample whose filter output is above the running RMS, and is the peak of its group.
 
     With 2H+1 taps, an output is known H samples late, and waits H more for the rest of its group.
@@ -20,7 +20,7 @@ class FirDetector(CodingDetector):
     """
 
     SETTINGS = ("taps", "threshold_hundredths", "rms_samples")
-    STATE = CodingDetector.STATE + ("_levels", "_unbroken", "_strengths", "_rms", "limit")
+    STATE = StreamingDetector.STATE + ("_levels", "_unbroken", "_strengths", "_rms", "limit")
 
     def __init__(
         self,

@@ -1,15 +1,15 @@
 """The Hampel filter as published, one sample at a time and in integers."""
 
 from stillwell.compat import const
+from stillwell.detection.base import BEFORE_START, StreamingDetector
 from stillwell.detection.flags import FAIL, GOOD, NO_CONTEXT, NOT_EVALUATED, SPIKE, SUSPECT
 from stillwell.detection.limits import LEVEL_LIMIT_MM, checked
-from stillwell.detection.unusable import BEFORE_START, CodingDetector
 
 MOST_HALF_WINDOW = const(120)
 MOST_THRESHOLD_HUNDREDTHS = const(5000)
 
 
-class HampelDetector(CodingDetector):
+class HampelDetector(StreamingDetector):
     """Fails the centre of 2K+1 samples if |x - median| > t * 1.4826 * MAD, and estimates it by the median.
 
     A window with a gap in it is not judged, so each unbroken stretch is filtered as a record of its own.
@@ -17,7 +17,7 @@ class HampelDetector(CodingDetector):
     """
 
     SETTINGS = ("half_window", "threshold_hundredths")
-    STATE = CodingDetector.STATE + ("_arrivals", "_sorted")
+    STATE = StreamingDetector.STATE + ("_arrivals", "_sorted")
 
     def __init__(self, *, half_window: int = 5, threshold_hundredths: int = 300) -> None:
         super().__init__(checked("half_window", half_window, 1, MOST_HALF_WINDOW))

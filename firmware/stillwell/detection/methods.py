@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def make_detector(method: str = "fused", **settings: "Any") -> "StreamingDetector":
-    """Build the "fused", "hampel" or "fir" detector. Raises ValueError, naming any setting that is unknown or bad."""
+    """See stillwell.make_detector."""
     # Imported here, so that a board holds only the detector that it runs.
     build: Any
     if method == "fused":

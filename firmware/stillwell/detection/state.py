@@ -30,7 +30,7 @@ def _collect(owner: "Any", saved: "list[int]") -> None:
             saved.extend(part.get(age) for age in range(part.size - 1, -1, -1))
         elif hasattr(part, "STATE"):
             _collect(part, saved)
-        else:
+        elif part is not None:
             saved.extend(part)
 
 
@@ -44,6 +44,6 @@ def _assign(owner: "Any", values: "Any") -> None:
                 part.push(next(values))
         elif hasattr(part, "STATE"):
             _assign(part, values)
-        else:
+        elif part is not None:
             for index in range(len(part)):
                 part[index] = next(values)

@@ -1,7 +1,7 @@
 """Following the water from the past alone, and telling which new readings have left it."""
 
 from stillwell.compat import const
-from stillwell.detection.unusable import BEFORE_START
+from stillwell.detection.base import BEFORE_START
 
 # What the tracker makes of a reading.
 ON_TRACK = const(0)
