@@ -62,6 +62,11 @@ def main():
     assert "total" not in source
 
 
+def test_an_import_inside_a_function_is_followed(flatten):
+    entry = "@hook\ndef main():\n if True:\n  from toy.a import late\n return late()"
+    assert result_of(flatten(entry, a="def late(): return 3")) == 3
+
+
 def test_only_what_is_used_is_kept(flatten):
     source = flatten(
         "from toy.a import Box\n@hook\ndef main(): return Box().first()",
@@ -94,6 +99,8 @@ class Box:
         "def f(): return getattr(f, 'x')",
         "n = 0\ndef f():\n global n\n n = 1",
         "def f(): pass\nprint()",
+        "def f():\n from toy.b import f",
+        "from toy.compat import const as g\ndef f():\n from toy.c import g",
     ],
 )
 def test_what_cannot_be_carried_over_is_refused_rather_than_changed(flatten, module):

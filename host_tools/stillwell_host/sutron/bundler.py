@@ -85,9 +85,7 @@ class _Bundler:
                 self._attributes.add(child.attr)
             elif isinstance(child, ast.Name) and child.id in siblings and isinstance(node, ast.Assign):
                 self._attributes.add(child.id)
-            elif isinstance(child, ast.Import | ast.ImportFrom) or is_call_of(
-                child, "getattr", "hasattr", "__import__"
-            ):
+            elif isinstance(child, ast.Import) or is_call_of(child, "getattr", "hasattr", "__import__"):
                 raise NotPortable(f"{module} has `{ast.unparse(child)}` in code that the script needs")
             elif isinstance(child, ast.Global) and module != _ENTRY:  # only the entry's names are never changed
                 raise NotPortable(f"{module} assigns to a global")
@@ -164,11 +162,16 @@ def _index(tree: ast.Module) -> _Module:
     module = _Module(tree)
     for node in tree.body:
         if isinstance(node, ast.ImportFrom):
-            module.imports |= {alias.asname or alias.name: (node.module or "", alias.name) for alias in node.names}
+            for alias in node.names:
+                origin = (node.module or "", alias.name)
+                if module.imports.setdefault(alias.asname or alias.name, origin) != origin:
+                    raise NotPortable(f"{alias.name} is imported from two modules under one name")
         elif isinstance(node, ast.Import):
             module.imports |= {alias.asname or alias.name: (alias.name, "") for alias in node.names}
         elif isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Assign):
             module.definitions |= dict.fromkeys(bound_names(node), node)
         else:
             raise NotPortable(f"line {node.lineno} of a module does more than define a name")
+    if both := module.imports.keys() & module.definitions.keys():
+        raise NotPortable(f"a module both imports and defines {min(both)}")
     return module

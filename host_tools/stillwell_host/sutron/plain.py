@@ -1,4 +1,4 @@
-"""Rewriting a module without what a Sutron's Python may lack: annotations, `const` and `array`."""
+"""Rewriting a module without what a Sutron's Python may lack: annotations, `array` and imports in functions."""
 
 import ast
 
@@ -11,7 +11,9 @@ class NotPortable(Exception):
 
 def plain_module(source: str) -> ast.Module:
     tree = ast.parse(source)
-    _Plainer().visit(tree)
+    plainer = _Plainer(tree)
+    plainer.visit(tree)
+    tree.body[:0] = plainer.hoisted
     return tree
 
 
@@ -20,6 +22,16 @@ def is_call_of(node: ast.AST, *names: str) -> bool:
 
 
 class _Plainer(ast.NodeTransformer):
+    def __init__(self, tree: ast.Module) -> None:
+        self._top_level = set(tree.body)
+        self.hoisted: list[ast.stmt] = []
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST:
+        if node in self._top_level:
+            return node
+        self.hoisted.append(node)
+        return ast.Pass()
+
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
         return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)  # a docstring
 

@@ -2,10 +2,10 @@
 
 import ast
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from stillwell import __version__, make_detector
-from stillwell.outbox import Outbox
+from stillwell.outbox import fresh_sample_count
 from stillwell_host.sutron.bundler import bundle
 from stillwell_host.sutron.compact import compact_source, shorten_locals
 from stillwell_host.sutron.plain import plain_module
@@ -33,7 +33,7 @@ def build_script(settings: dict[str, Any], measurement: int, transmission: int, 
         "UNITS": units,
         "INTERVAL_S": settings["interval_s"],
         "DETECTOR_SETTINGS": {key: value for key, value in settings["detector"].items() if key != "method"},
-        "MESSAGE_SAMPLES": Outbox(settings, detector.delay, cast(Any, None)).fresh_count,
+        "MESSAGE_SAMPLES": fresh_sample_count(settings, detector.delay),
         "LEVEL_OFFSET_MM": settings["transmit"]["level_offset_mm"],
     }
     entry = plain_module(_TEMPLATE.read_text(encoding="utf-8"))
