@@ -12,6 +12,7 @@ from stillwell.telemetry import message as layout
 _DIGIT = rb"[?-~]"
 _FLAGS = (flags.GOOD, flags.NOT_EVALUATED, flags.SUSPECT, flags.FAIL, flags.MISSING)
 _LONGEST_NAME = 32
+_MOST_SAMPLES = 4096  # far more than any link carries; it bounds the memory that a line of other text can take
 
 
 class Sample(NamedTuple):
@@ -37,12 +38,8 @@ def _field(name: str, width: int, may_be_absent: bool = False) -> bytes:
     return b"(?P<%s>%s{%d}%s)" % (name.encode(), _DIGIT, width, absent)
 
 
-_SAMPLES = b"(?P<samples>(?:(?:%s{%d}|%s)%s)*)" % (
-    _DIGIT,
-    layout.LEVEL_WIDTH,
-    layout.ABSENT * layout.LEVEL_WIDTH,
-    _DIGIT,
-)
+_LEVEL = b"(?:%s{%d}|%s)" % (_DIGIT, layout.LEVEL_WIDTH, layout.ABSENT * layout.LEVEL_WIDTH)
+_SAMPLES = b"(?P<samples>(?:%s%s){0,%d})" % (_LEVEL, _DIGIT, _MOST_SAMPLES)
 _MARK = b"(?P<mark>[%s%s])" % (layout.LAST_MARK, layout.MORE_MARK)
 _TIME = _field("day", layout.DAY_WIDTH) + _field("second", layout.SECONDS_WIDTH)
 _CHECK = _field("check", layout.CHECK_WIDTH)
