@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 _SPAN_LIMIT = const(8)
 
 
+def fresh_sample_count(settings: "dict[str, Any]", delay: int) -> int:
+    """The new samples and as many again, or enough to carry every final flag; but no more than fit."""
+    transmit = settings["transmit"]
+    new = transmit["interval_s"] // settings["interval_s"]
+    fitting = (transmit["max_bytes"] - message.size_bytes(0, transmit["level_offset_mm"])) // message.SAMPLE_BYTES
+    return int(min(fitting, new + max(new, delay)))
+
+
 class Outbox:
     def __init__(self, settings: "dict[str, Any]", delay: int, log: "Log") -> None:
         self._log = log
@@ -21,22 +29,20 @@ class Outbox:
         transmit = settings["transmit"]
         self._max_bytes: int = transmit["max_bytes"]
         self._offset_mm: int = transmit["level_offset_mm"]
-        new = transmit["interval_s"] // self._interval_s
-        fitting = (self._max_bytes - message.size_bytes(0, self._offset_mm)) // message.SAMPLE_BYTES
-        self.fresh_count: int = min(fitting, new + max(new, delay))
+        self.fresh_count = fresh_sample_count(settings, delay)
         # The newest samples of a message count as sent only once the next has brought their final flags.
-        self._unsettled_s: int = min(delay, self.fresh_count - new) * self._interval_s
+        self._unsettled_s: int = min(
+            delay * self._interval_s, self.fresh_count * self._interval_s - transmit["interval_s"]
+        )
         # All before `unsent_s` has been handed over, except the spans [first_s, last_s] in `owed`, oldest first.
         self.unsent_s: int | None = None
         self.owed: list[list[int]] = []
 
-    def note(self, time_s: int, previous_s: "int | None") -> None:
-        """Take account of a new sample."""
-        if self.unsent_s is None:
-            self.unsent_s = time_s
-        elif previous_s is not None and time_s <= previous_s:
+    def start_at(self, time_s: int, previous_s: int) -> None:
+        """Begin a run of samples. What is unsent of the run that ended at `previous_s` is owed."""
+        if self.unsent_s is not None:
             self._owe(self.unsent_s, previous_s)
-            self.unsent_s = time_s
+        self.unsent_s = time_s
 
     def unsent_count(self) -> int:
         """The slots that have dropped out of the fresh samples unsent."""

@@ -40,9 +40,7 @@ class Recorder:
             return
         place = self._restore(files)
         first = len(files) - 1
-        wanted_bytes = (
-            max(self.keep, 0 if place else getattr(self._detector, "history_samples", 480)) * records.CELL_BYTES
-        )
+        wanted_bytes = max(self.keep, 0 if place else self._detector.history_samples) * records.CELL_BYTES
         while first and (
             files[first][1] < wanted_bytes + _HEADER_BYTES or 0 < place < files[first][0] * PLACES_IN_FILE
         ):
@@ -51,6 +49,7 @@ class Recorder:
         reader = records.Reader()
         late: list[tuple[records.Sample, int]] = []
         for sample in log.samples(reader, files[first:]):
+            log.count = reader.count  # in case a later block cannot be read
             if not sample.provisional and sample.level_mm is not None:
                 del late[:]  # a final flag cannot be logged behind a later one
             if sample.place < place:
@@ -81,9 +80,8 @@ class Recorder:
     def checkpoint(self) -> None:
         """Save the detector if it is time to. Call this only when all that it has seen is in the log."""
         if self._unsaved >= _CHECKPOINT_SAMPLES:
-            note = [self._log.end_place(), self._identity(), self._detector.save()]
-            self._log.write_note(_CHECKPOINT, note)
             self._unsaved = 0
+            self._log.write_note(_CHECKPOINT, [self._log.end_place(), self._identity(), self._detector.save()])
 
     def _identity(self) -> "list[Any]":
         return [self._log.header["firmware"], self._settings["detector"]]
@@ -96,7 +94,7 @@ class Recorder:
             if identity != self._identity() or dict(files)[number] < offset:
                 return 0
             self._detector.restore(state)
-        except (KeyError, TypeError, ValueError):
+        except Exception:  # absent, stale, or too large for the memory at hand
             return 0
         self._unsaved = 0
         return int(place)
@@ -109,7 +107,7 @@ class Recorder:
             gap_s = sample.time_s - last.time_s
             unbroken = 0 < gap_s <= LONGEST_GAP_S and sample.interval_s == last.interval_s
             # More missing samples than the detector remembers change nothing.
-            missed = min(gap_s // last.interval_s - 1, getattr(self._detector, "history_samples", 480) + self.delay)
+            missed = min(gap_s // last.interval_s - 1, self._detector.history_samples + self.delay)
             for count in range(missed if unbroken else self.delay):
                 self._feed_watchdog()
                 settled += self._push(last.time_s + (count + 1) * last.interval_s, None)

@@ -30,8 +30,8 @@ class Station:
         self._log = log
         self._hardware = hardware
         self._clock = hardware.clock
-        self.timer = hardware.timer
-        self._recorder = recorder = Recorder(settings, log, self.timer.feed)
+        self._timer = hardware.timer
+        self._recorder = recorder = Recorder(settings, log, self._timer.feed)
         self._outbox = Outbox(settings, recorder.delay, log)
         recorder.keep = max(recorder.keep, self._outbox.fresh_count, _STATUS_READINGS)
         log.header = {"firmware": firmware, "settings": settings, "delay": recorder.delay}
@@ -43,6 +43,7 @@ class Station:
         self._messages = Schedule(transmit["interval_s"], transmit["slot_s"] - self._lead_s, grace_s)
         self._faults = {"sensor": 0, "link": 0, "clock": 0, "store": 0, "other": 0}
         self._last_faults: dict[str, tuple[int, str]] = {}
+        self._state_unsaved = False
         self._settings_problem = ""
         self._restarts = self._reading_s = self._now_s = 0
 
@@ -69,7 +70,7 @@ class Station:
 
     def run(self, idle: "Callable[[int], object]") -> None:
         """`idle(ms)` is one slice of sleep, and may return early. Only KeyboardInterrupt ends this."""
-        timer = self.timer
+        timer = self._timer
         while True:
             wait_ms = self._try("other", self.step) or 1000
             started_ms = timer.ticks_ms()
@@ -156,7 +157,7 @@ class Station:
         return data
 
     def _sample(self, slot_s: int) -> None:
-        timer, recorder = self.timer, self._recorder
+        timer, recorder = self._timer, self._recorder
         if self._clock.problem:
             self._count_fault("clock", self._clock.problem)
         started_ms = timer.ticks_ms()
@@ -164,11 +165,17 @@ class Station:
         if level_mm is not None:
             level_mm += self._settings["datum_mm"]
         self._reading_s = timer.ticks_diff(timer.ticks_ms(), started_ms) // 1000 + 1
-        self._outbox.note(slot_s, recorder.recent[-1].time_s if recorder.recent else None)
+        previous_s = recorder.recent[-1].time_s if recorder.recent else 0
+        if self._outbox.unsent_s is None or previous_s >= slot_s:  # the first sample, or the clock has gone back
+            self._outbox.start_at(slot_s, previous_s)
+            self._messages.taken_s = None
+            self._state_unsaved = True
         self._try("other", recorder.record, slot_s, level_mm, self._clock.trusted)
         self._try("store", self._log.flush)
         if not self._log.queue:
             self._try("store", recorder.checkpoint)
+            if self._state_unsaved:
+                self._try("store", self._save_state)
 
     def _transmit(self, now_s: int) -> bool:
         """Send the message that is due, if one is."""
@@ -197,14 +204,15 @@ class Station:
 
     def _save_state(self) -> None:
         outbox = self._outbox
-        counts = [self._faults, self._restarts, self._log.unlogged]
+        counts = [self._faults, self._last_faults, self._restarts, self._log.unlogged]
         self._log.write_note(_STATE, [1, counts, outbox.unsent_s, outbox.owed, self._messages.taken_s])
+        self._state_unsaved = False
 
     def _load_state(self) -> None:
         state = self._log.first_event(_STATE)
         if state and state[0] == 1:
             _, counts, self._outbox.unsent_s, self._outbox.owed, self._messages.taken_s = state
-            self._faults, self._restarts, self._log.unlogged = counts
+            self._faults, self._last_faults, self._restarts, self._log.unlogged = counts
 
     def _add_event(self, kind: str, detail: object) -> None:
         self._log.add_event(kind, self._now_s, self._clock.trusted, detail)
@@ -219,4 +227,5 @@ class Station:
 
     def _count_fault(self, part: str, error: object) -> None:
         self._faults[part] += 1
-        self._last_faults[part] = (self._now_s, str(error)[:100] or type(error).__name__)
+        self._state_unsaved = True
+        self._last_faults[part] = (self._now_s, (str(error) or repr(error))[:100])

@@ -1,5 +1,6 @@
 """From board.json and station.json to a running station. The only module that imports `machine`."""
 
+import gc
 import json
 import sys
 import time
@@ -17,12 +18,17 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+# Collecting early keeps long-lived objects together; left until the heap is full, they end up splitting it.
+_GARBAGE_BYTES = 24000
+
 
 def run() -> None:
     with open("board.json") as stream:
         board = json.load(stream)
     # First, so that any failure from here on ends in a fresh start rather than at the REPL.
     timer = Timer(board["watchdog_ms"])
+    if hasattr(gc, "threshold"):
+        gc.threshold(_GARBAGE_BYTES)
     log = Log("log", board["log_bytes"], timer.feed)
     settings, problem = choose_settings("station.json", log)
     if problem:
@@ -124,11 +130,11 @@ def _idle(board: "Any", console: Console) -> "Callable[[int], object]":
     on_usb = machine.Pin(board["usb_power_pin"], machine.Pin.IN).value
 
     def idle(duration_ms: int) -> None:
-        # Light sleep saves power, but can deafen a USB console.
-        if on_usb():
-            console.serve(duration_ms)
-        else:
-            machine.lightsleep(duration_ms)
+        # Light sleep saves power, but deafens USB; it is kept short so that a cable plugged in is noticed in time.
+        if not on_usb():
+            machine.lightsleep(min(duration_ms, 1000))
+            duration_ms = 0
+        console.serve(duration_ms)
 
     return idle
 

@@ -37,7 +37,9 @@ def _read(path: str | Path) -> dict[str, Any]:
             f"{name} is not JSON at line {error.lineno}, column {error.colno} ({error.msg}); "
             "use straight double quotes, no comments, and no comma before a closing brace"
         ) from error
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        settings = None
+    except ValueError as error:
         raise StillwellError(f"{name}: {error}") from error
     if not isinstance(settings, dict):
         raise StillwellError(f"{name} does not hold settings; `stillwell init` writes a file to start from")

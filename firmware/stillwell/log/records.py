@@ -82,7 +82,7 @@ def _sealed(body: bytes, slot: int) -> bytes:
 
 def _seal(record: bytes) -> int:
     """The low 16 bits of the slot that the record's check stands for."""
-    return crc16(record[:-2], 0xFFFF) ^ (record[-2] << 8 | record[-1])
+    return crc16(memoryview(record)[:-2], 0xFFFF) ^ (record[-2] << 8 | record[-1])
 
 
 def _read_record(stream: "Any") -> bytes:
@@ -92,7 +92,7 @@ def _read_record(stream: "Any") -> bytes:
     if len(record) == size:
         if record[0] == _WIDE:
             size += size
-        elif record[0] == _EVENT and record[1] < 8 and record[3:4] == b"[":  # damage must not ask for a huge read
+        elif record[0] == _EVENT and record[1] < 16 and record[3:4] == b"[":  # damage must not ask for a huge read
             size *= record[1] << 8 | record[2]
         if size > CELL_BYTES:
             record += stream.read(size - CELL_BYTES)
@@ -184,7 +184,8 @@ class Reader:
         if kind not in ("file", "time"):
             return 0
         self.next_s, self.trusted = time_s, bool(trusted)
-        return len(self.waiting) if self.waiting and time_s <= self.waiting[-1].time_s else 0
+        # Once time has gone back, no final flag can follow for the samples before.
+        return len(self.waiting) if kind == "time" and self.waiting and time_s <= self.waiting[-1].time_s else 0
 
     def _settle(self, time_s: int, verdict: int) -> int:
         done = 0

@@ -35,6 +35,7 @@ class Log:
         self._size: int | None = None  # None when the next record must start a file
         self._cursor: tuple[int, bool] | None = None  # the time and trust that a reader will give the next sample
         self._may_discard = True
+        self._loss_untold = False
 
     def add_sample(self, sample: records.Sample, provisional_flag: int, verdict: int) -> None:
         self._add((None, sample.time_s, sample.trusted, (sample.level_mm, provisional_flag, verdict)))
@@ -52,6 +53,11 @@ class Log:
             self._may_discard = False
             self._discard_oldest("the store is full")
             self._write_queue()
+        if self._loss_untold and self._cursor:
+            self._loss_untold = False
+            self.add_event(
+                "loss", *self._cursor, detail={"cause": "the store failed", "unlogged_samples": self.unlogged}
+            )
 
     def resume(self, reader: records.Reader) -> None:
         """Carry on after the files that `reader` has read; in the last one, if it is whole and has today's header."""
@@ -117,6 +123,7 @@ class Log:
         self.queue.append(record)
         if len(self.queue) > _QUEUE_LIMIT and self.queue.pop(0)[0] is None:
             self.unlogged += 1
+            self._loss_untold = True
 
     def _write_queue(self) -> None:
         if not self.queue:
@@ -130,7 +137,8 @@ class Log:
             while len(files) > 1 and used_bytes(files) + FILE_BYTES + _OVERHEAD_BYTES > self.limit_bytes:
                 self._discard_oldest("the log is full")
                 files.pop(0)
-            _, time_s, trusted, _ = self.queue[0]
+            # A flag looks back into the file before, and a header's time must not.
+            _, time_s, trusted, _ = ([each for each in self.queue if each[0] != "flag"] or self.queue)[0]
             header = dict(self.header, format=records.FORMAT_VERSION, samples_before=self.count)
             data, cursor = self._encode_queue(None)
             self._number = files[-1][0] + 1 if files else 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from stillwell import make_detector
 from stillwell.detection.flags import FAIL, SUSPECT
 from stillwell.log.records import Sample
+from stillwell.outbox import fresh_sample_count
 from stillwell_host.ground.reception import receive
 from stillwell_host.ground.series import merge
 from stillwell_host.log_csv import every_slot, reason_text
@@ -100,7 +101,9 @@ def _judge_messages(report: Report, plan: Plan, outcome: Outcome, samples: list[
             f"{len(readings) - len(fitting):,} levels lie over 131 m from transmit.level_offset_mm, and were sent as "
             "missing; set it near the usual level"
         )
-    if provisional > 2 * make_detector(**plan.settings["detector"]).delay and not plan.faults and not plan.power_cuts:
+    delay = make_detector(**plan.settings["detector"]).delay
+    new = plan.settings["transmit"]["interval_s"] // plan.settings["interval_s"]
+    if fresh_sample_count(plan.settings, delay) < new + delay:
         report.warnings.append("the messages are too short for this detector's final flags; raise transmit.max_bytes")
 
 

@@ -7,17 +7,19 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stillwell_host.bundled import MAIN_PY, PACKAGE_DIR
+from stillwell_host.board.compiler import Target, board_path, compile_firmware, firmware_files
+from stillwell_host.bundled import MAIN_PY
 from stillwell_host.errors import StillwellError
 from stillwell_host.interpreter import find_micropython
 from stillwell_host.log_csv import LogContents, read_log
 from stillwell_host.rehearsal.onboard.agent import LEVEL_FORMAT, NO_LEVEL
 
-# Less than a Pico has free, though it also holds the simulated hardware, and objects are twice the size on 64 bits.
-HEAP_BYTES = 230_000
+# What a Pico has free, though it also holds the simulated hardware, and objects are twice the size on 64 bits.
+HEAP_BYTES = 236_000
 _PROGRAM = "import sys; from stillwell_host.rehearsal.onboard.agent import Agent; Agent(sys.argv[1]).run()"
 
 
@@ -53,7 +55,7 @@ def rehearse(plan: Plan, on_day: Callable[[int], object] = lambda days: None) ->
     with tempfile.TemporaryDirectory(prefix="stillwell-") as name:
         folder = Path(name)
         _write_plan(folder, plan)
-        search_path = os.pathsep.join((str(PACKAGE_DIR.parent), str(Path(__file__).resolve().parents[2])))
+        search_path = os.pathsep.join((name, str(Path(__file__).resolve().parents[2])))
         with subprocess.Popen(
             [executable, "-X", f"heapsize={HEAP_BYTES}", "-c", _PROGRAM, name],
             env={**os.environ, "MICROPYPATH": search_path},
@@ -73,14 +75,21 @@ def rehearse(plan: Plan, on_day: Callable[[int], object] = lambda days: None) ->
     return outcome
 
 
+@cache
+def _bytecode() -> dict[Path, bytes]:
+    """As on a board, the firmware is loaded compiled: compiling it there would take more heap than running it."""
+    return {Path(board_path(file)).with_suffix(".mpy"): compile_firmware(file, Target()) for file in firmware_files()}
+
+
 def _write_plan(folder: Path, plan: Plan) -> None:
+    for path, bytecode in _bytecode().items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(bytecode)
     (folder / "log").mkdir()
     # No sensor can say more than this, and the simulated ones clip as real ones do.
     levels = (NO_LEVEL if mm is None else max(-(10**15), min(10**15, mm)) for mm in plan.levels_mm)
     (folder / "levels.bin").write_bytes(b"".join(struct.pack(LEVEL_FORMAT, level) for level in levels))
-    # Without light sleep the station would wait for its console in real time.
-    board = {**plan.board, "light_sleep": True, "usb_power_pin": "usb"}
-    fields = {**vars(plan), "board": board, "count": len(plan.levels_mm), "main_py": str(MAIN_PY)}
+    fields = {**vars(plan), "count": len(plan.levels_mm), "main_py": str(MAIN_PY)}
     del fields["levels_mm"]
     (folder / "plan.json").write_text(json.dumps(fields, ensure_ascii=False), encoding="utf-8")
 

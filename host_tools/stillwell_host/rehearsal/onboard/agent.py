@@ -32,6 +32,21 @@ class _Finished(BaseException):
     pass
 
 
+class _SilentInput:
+    """To the console it is the `select` module: waiting for a request passes simulated time, and none comes."""
+
+    POLLIN = 1
+
+    def __init__(self, sleep_ms: "Any") -> None:
+        self._sleep_ms = sleep_ms
+
+    def poll(self, wait_ms: "int | None" = None) -> "Any":
+        return self if wait_ms is None else self._sleep_ms(wait_ms)
+
+    def register(self, stream: object, mask: int) -> None:
+        pass
+
+
 def _tell(kind: str, value: object) -> None:
     print("#" + json.dumps([kind, value]))
 
@@ -47,7 +62,6 @@ class Agent:
         self._world = World(plan["start_s"])
         self._flash = Flash(folder + "/flash.bin", plan["board"]["log_bytes"] // BLOCK_BYTES + _SPARE_BLOCKS)
         self._board = Board(self._world, plan["board"], self._settings, self._reading)
-        self._board.lightsleep = self._sleep
         self._vfs = __import__("vfs")
         self._station: Any = None
         self._cuts = self._off_until_ms = 0
@@ -60,6 +74,7 @@ class Agent:
         plan, world = self._plan, self._world
         modules: Any = sys.modules
         modules["machine"], modules["time"] = self._board, world
+        modules["select"] = _SilentInput(self._sleep)
         clock.EARLIEST_S = plan["start_s"] - 60  # the record is older than the firmware
         self._watch_station()
         self._set_agenda()
@@ -122,8 +137,8 @@ class Agent:
     def _fill(self, name: str, blocks: int) -> None:
         with open(name, "wb") as stream:
             for _ in range(blocks):
-                stream.write(bytes(BLOCK_BYTES - 16))
-                stream.flush()
+                for _ in range(8):
+                    stream.write(bytes(BLOCK_BYTES // 8 - 1))  # littlefs keeps two pointers a block, on average
 
     def _wait_for_power(self) -> None:
         world = self._world
@@ -176,13 +191,17 @@ class Agent:
 
     def _spoil_store(self, fault: "str | None") -> None:
         self._flash.failing = fault == "error"
+        now_ms = self._world.now_ms
+        filesystem: Any = os
         try:
-            if fault == "full":
-                self._fill("ballast", len(self._flash.erases))
-            elif not fault:
-                os.remove("ballast")
+            for number in range(_SPARE_BLOCKS):  # more than one, because statvfs counts a few blocks twice
+                if fault == "full":
+                    self._fill(f"ballast{number}", 1 if number else filesystem.statvfs(_MOUNT)[3])
+                elif not fault:
+                    os.remove(f"ballast{number}")
         except OSError:
-            pass  # the disk is full, as intended, or there was no ballast
+            pass  # the disk is full, as intended, or there is no more ballast
+        self._world.now_ms = now_ms
 
     def _each_slot(self, slot_s: int) -> None:
         if self._board.link:

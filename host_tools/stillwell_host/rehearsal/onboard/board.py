@@ -13,19 +13,14 @@ _BATTERY_MV = 12600
 
 
 class _Pin:
-    IN, OUT = 0, 1
-
-    def __init__(self, name: object, mode: int = IN, value: int = 0) -> None:
-        self.name = name
-
-    def value(self) -> int:
-        return 0  # no USB cable
+    def __init__(self, value: int) -> None:
+        self.value = lambda: value
 
 
 class _Factory:
     """A class of `machine` that has constants, and whose objects are the world's."""
 
-    IN, OUT, INV_RX = _Pin.IN, _Pin.OUT, 1
+    IN, OUT, INV_RX = 0, 1, 1
 
     def __init__(self, make: "Callable[..., Any]") -> None:
         self._make = make
@@ -46,6 +41,7 @@ class Board:
         self.ds3231 = Ds3231Bus(world)
         self.rtc = Rtc(world)
         self.lightsleep = world.sleep_ms
+        self.on_usb = True
         self.Pin = _Factory(self._pin)
         self.UART = _Factory(self._uart)
 
@@ -69,8 +65,8 @@ class Board:
     def reset_cause(self) -> int:
         return self.PWRON_RESET
 
-    def _pin(self, name: object, mode: int = _Pin.IN, value: int = 0) -> "Any":
-        return self.sensor.drive_pin if name == self._table["sdi12_drive_pin"] else _Pin(name)
+    def _pin(self, name: object, mode: int = 0, value: int = 0) -> "Any":
+        return self.sensor.drive_pin if name == self._table["sdi12_drive_pin"] else _Pin(self.on_usb)
 
     def _uart(self, number: object, **options: "Any") -> "Any":
         device = self.sensor if number == self._table["sensor_uart"]["id"] else self.link

@@ -33,7 +33,7 @@ class Rtc(_Running):
         if fields:
             self._set(calendar.to_seconds(*(fields[:3] + fields[4:7])))
         date = self._date()
-        return date[:3] + (0,) + date[3:] + (0,)  # noqa: RUF005 - MicroPython cannot unpack into a tuple
+        return date[:3] + (0,) + date[3:] + (0,)
 
 
 class Ds3231Bus(_Running):

@@ -1,0 +1,121 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stillwell.settings import validate
+from stillwell_host.config import load_config, write_detector_settings
+from stillwell_host.errors import StillwellError
+
+REFUSED = [  # what is wrong, and what the message must say
+    ({"version": 2}, "version is 2"),
+    ({"version": True}, "version is True"),
+    ({"version": "1"}, "version is '1'"),
+    ({"intervall_s": 360}, "intervall_s is not a setting"),
+    ({"station": "Pier 21"}, "station is 'Pier 21'"),
+    ({"station": "Mål"}, "station is 'M"),
+    ({"station": 8771450}, "station is 8771450"),
+    ({"interval_s": 0}, "interval_s is 0"),
+    ({"interval_s": 360.0}, "interval_s is 360.0"),
+    ({"interval_s": 420}, "divides a day"),
+    ({"datum_mm": "4500"}, "datum_mm is '4500'"),
+    ({"clock": "gps"}, "clock is 'gps'"),
+    ({"sensor": {"type": "radar"}}, "sensor.type"),
+    ({"link": "satlink"}, "link is 'satlink'"),
+    ({"detector": []}, "detector is []"),
+    ({"detector": {"method": "magic"}}, "detector.method"),
+    ({"detector": {"method": "hampel", "window": 5}}, "detector.window"),
+    ({"transmit": {"slot": 5}}, "transmit.slot is not a setting"),
+    ({"transmit": {"slot_s": 3600}}, "transmit.slot_s"),
+    ({"transmit": {"lead_s": 30}}, "transmit.lead_s"),
+    ({"transmit": {"interval_s": 900}}, "multiple of the sampling interval"),
+    ({"interval_s": 60}, "transmit.max_bytes is 115"),
+]
+
+
+@pytest.mark.parametrize(("settings", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
+def test_a_bad_setting_is_named(settings, cause):
+    with pytest.raises(ValueError) as refusal:
+        validate({"version": 1, **settings})
+    assert cause in str(refusal.value)
+
+
+def test_a_board_judges_settings_as_the_host_does(micropython):
+    source = """
+from stillwell.settings import validate
+result = []
+for settings in given:
+    try:
+        result.append(validate(settings))
+    except ValueError:
+        result.append(None)
+"""
+    cases = [{"version": 1, **settings} for settings, _ in REFUSED] + [{"version": 1}]
+    assert micropython(source, cases) == [None] * len(REFUSED) + [validate({"version": 1})]
+
+
+def test_version_1_keeps_its_defaults():
+    settings = validate({"version": 1})
+    assert validate(settings) == settings
+    assert (settings.pop("sensor")["type"], settings.pop("link")["type"]) == ("sdi12", "satlink")
+    assert settings == {
+        "version": 1,
+        "station": "STILLWELL",
+        "interval_s": 360,
+        "datum_mm": 0,
+        "clock": "ds3231",
+        "detector": {"method": "fused"},
+        "transmit": {"interval_s": 3600, "slot_s": 180, "lead_s": 150, "max_bytes": 115, "level_offset_mm": 0},
+    }
+
+
+KEYS = st.sampled_from(["type", "method", "interval_s", "slot_s", "taps", "source", "self", "max_bytes", ""])
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(["", "fir", "kiss", "maxbotix"]),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=3),
+)
+
+
+@given(st.dictionaries(st.sampled_from(sorted(validate({"version": 1}))), VALUES, max_size=2))
+def test_any_json_is_accepted_whole_or_refused_with_a_cure(settings):
+    try:
+        checked = validate({**settings, "version": 1})
+    except ValueError as error:
+        assert ";" in str(error)
+    else:
+        assert validate(checked) == checked
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_notepad_is_read(tmp_path, encoding):
+    path = tmp_path / "station.json"
+    path.write_bytes('{"version": 1,\r\n"datum_mm": 4500}'.encode(encoding))
+    assert load_config(path)["datum_mm"] == 4500
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "not JSON at line 1"),
+        ('{"version": 1,\n}', "not JSON at line"),
+        ("[]", "does not hold settings"),
+        ("{}", "version is missing"),
+        ("[" * 50_000, "does not hold settings"),
+        ('{"version": 1, "datum_mm": 1, "datum_mm": 2}', "given twice"),
+    ],
+    ids=range(6),
+)
+def test_a_damaged_file_is_refused(tmp_path, text, cause):
+    (tmp_path / "station.json").write_text(text)
+    with pytest.raises(StillwellError, match=cause):
+        load_config(tmp_path / "station.json")
+
+
+def test_writing_detector_settings_keeps_the_rest(tmp_path):
+    path = tmp_path / "station.json"
+    path.write_text('{"version": 1, "station": "PIER", "detector": {"method": "fir"}}')
+    write_detector_settings(path, {"method": "hampel"})
+    with pytest.raises(StillwellError, match="magic"):
+        write_detector_settings(path, {"method": "magic"})
+    assert json.loads(path.read_text()) == {"version": 1, "station": "PIER", "detector": {"method": "hampel"}}
