@@ -152,9 +152,14 @@ def test_a_makers_file_gives_its_times_and_levels(read, options, dialect, text):
 
 
 def test_uhslc_has_no_header(read):
-    record = read("2009,1,9,23,1831\n2009,1,10,0,-32767\n2009,1,10,1,-999\n", "--units mm")
+    record = read('2009.0,1,9,23,"1,831"\n2009,1,10,0,-32767\n2009,1,10,1,-999\n', "--units mm")
     assert (format_time(record.start_s), record.interval_s) == ("2009-01-09T23:00:00Z", 3600)
     assert record.slot_levels_mm == [1831, None, -999]
+
+
+def test_a_logs_rare_event_is_not_a_series(read):
+    rows = [f"03/20/2021,06:{minute:02}:00,Radar Level,5,ft,G\n" for minute in range(30)]
+    assert read("03/20/2021,05:59:10,Level Set,1,ft,G\n" + "".join(rows)).row_levels_mm == [1524] * 30
 
 
 def test_every_real_file_gives_its_expected_reading(shared_data, stillwell):

@@ -126,6 +126,11 @@ def test_a_stray_delimiter_never_shifts_another_column_into_the_level(read):
     assert read(text).row_levels_mm == [1200, None]
 
 
+def test_a_short_first_row_under_no_header_is_a_missing_reading(read):
+    text = "2021-03-20,00:00\n2021-03-20,00:06,1200\n2021-03-20,00:12\n"
+    assert read(text, "--units mm").row_levels_mm == [None, 1200, None]
+
+
 @given(st.integers(-(10**12), 10**12), st.sampled_from([("m", 1000), ("cm", 10), ("ft", "304.8"), ("in", "25.4")]))
 def test_conversion_is_to_the_nearest_millimetre(ten_thousandths, unit):
     name, mm_per_unit = unit

@@ -58,6 +58,7 @@ SAVED = {
     "two files joined": CLEAN.replace("é\n", "é\n\ufefftime,level (m),note\n"),
     "workbook": workbook(
         [["Notes"]],
+        [["Exported", "from"], [date(2024, 1, 5), "the pier"]],
         [["time", "level (m)"], [datetime(2021, 3, 20, 23, 54), 1.524], [datetime(2021, 3, 21), -0.305], [],
          [datetime(2021, 3, 21, 0, 5, 59, 999000), 2]],
     ),

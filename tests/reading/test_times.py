@@ -37,6 +37,7 @@ def test_spellings_of_one_time(read, spelling):
         ("time", ["3/20/2021 11:54 PM", "3/21/2021 12:00 AM"]),
         ("date;time", ["2021-03-20;2354", "2021-03-21;0"]),
         ("time;date", ["23:54;2021-03-20 00:00:00", "0:00;2021-03-21 00:00:00"]),
+        ("date;time", ["44275;23:54", "44276;00:00"]),
         ("date;hour;minute", ["2021-03-20;23;54", "2021-03-21;0;0"]),
         ("day;month;year;hour;min", ["20;3;2021;23;54", "21;3;2021;0;0"]),
         ("day;month;year;time", ["20;3;2021;23:54", "21;3;2021;0:00"]),
@@ -113,6 +114,11 @@ def test_zones(read, capsys, heading, options, hour, warned):
 )
 def test_a_local_time_never_passes_for_utc(refusal, text):
     assert "--timezone" in refusal(text)
+
+
+def test_an_order_that_scatters_the_days_is_warned_of(read, capsys):
+    read(table(["01/02/2021", "02/02/2021"]), "--month-first")
+    assert "follow one another with --day-first" in capsys.readouterr().err
 
 
 def wall_clock(start, count):

@@ -9,7 +9,7 @@ from stillwell_host.reading.remarks import UnreadableError
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", "|", SPACES)
-LINE_LIMIT_CHARACTERS = 100_000
+_LINE_LIMIT_CHARACTERS = 100_000
 Row = tuple[int, list[str]]
 
 _CHUNK_CHARACTERS = 200_000
@@ -50,10 +50,10 @@ def _chunks(page: Page) -> Iterator[list[str]]:
         end = len(text) if end < 0 else end
         lines = text[start:end].split("\n")
         longest = max(lines, key=len)
-        if len(longest) > LINE_LIMIT_CHARACTERS:
+        if len(longest) > _LINE_LIMIT_CHARACTERS:
             number = page.first_number + text.count("\n", 0, start) + lines.index(longest)
             raise UnreadableError(
-                f"{page.place} {number} is longer than the limit of {LINE_LIMIT_CHARACTERS:,} characters; "
+                f"{page.place} {number} is longer than the limit of {_LINE_LIMIT_CHARACTERS:,} characters; "
                 "check that this is a table with one reading on each line"
             )
         yield lines
@@ -70,5 +70,5 @@ def _join_cell(lines: list[str], first: int) -> str:
         if lines[last].count('"') % 2:
             joined = " ".join(lines[first : last + 1])
             lines[first + 1 : last + 1] = [""] * (last - first)
-            return joined[:LINE_LIMIT_CHARACTERS]
+            return joined[:_LINE_LIMIT_CHARACTERS]
     return lines[first]

@@ -29,33 +29,42 @@ class _Reading:
 def resolve_dates(dates: list[str], given: str | None, remarks: Remarks) -> dict[str, int | None]:
     """Map each date to its midnight in seconds since 1970, or to None if there is no such day."""
     rows = Counter(dates)
-    day, month, year = readings = [_read(rows, first) for first in ("day", "month", "year")]
-    by_name = {reading.first: reading for reading in readings}
+    readings = {first: _read(rows, first) for first in ("day", "month", "year")}
+    day, month, year = readings.values()
     if day.midnights_s == month.midnights_s == year.midnights_s:
         return day.midnights_s
+    chosen = readings[given] if given else _evident(day, month, year)
     if given:
-        chosen = by_name[given]
-        for other in readings:
-            if other.beats(chosen):
-                example = next(text for text in rows if chosen.midnights_s[text] is None)
-                raise UnreadableError(f"{quote(example)} is no date with --{given}-first; use --{other.first}-first")
-    elif year.next_day_steps > max(day.next_day_steps, month.next_day_steps) or (year.beats(day) and year.beats(month)):
-        chosen = year
-    elif day.midnights_s == month.midnights_s or day.beats(month):
-        chosen = day
-    elif month.beats(day):
-        chosen = month
-    else:
-        example = next(text for text in rows if day.midnights_s[text] != month.midnights_s[text])
-        likely = max(day, month, key=lambda reading: reading.next_day_steps)
-        hint = f" (only {likely.first} first gives days in a row)" * (day.next_day_steps != month.next_day_steps)
-        raise UnreadableError(
-            f"dates such as {quote(example)} could start with the day or the month; "
-            f"add --day-first or --month-first{hint}"
-        )
-    doubt = not given and chosen is not year and not chosen.beats(year) and chosen.next_day_steps == year.next_day_steps
-    remarks.say("Dates", f"{chosen.first} first" + " (assumed; --year-first changes it)" * doubt)
+        _check_given(chosen, list(readings.values()), remarks)
+    doubt = not (given or chosen is year or chosen.beats(year)) and chosen.next_day_steps == year.next_day_steps
+    remarks.say("Dates", f"{chosen.first} first" + (" (assumed; --year-first changes it)" if doubt else ""))
     return chosen.midnights_s
+
+
+def _evident(day: _Reading, month: _Reading, year: _Reading) -> _Reading:
+    if year.next_day_steps > max(day.next_day_steps, month.next_day_steps) or (year.beats(day) and year.beats(month)):
+        return year
+    if day.midnights_s == month.midnights_s or day.beats(month):
+        return day
+    if month.beats(day):
+        return month
+    # Days in a row are only a hint: a monthly record would show them in the wrong order.
+    example = next(text for text in day.midnights_s if day.midnights_s[text] != month.midnights_s[text])
+    likely = max(day, month, key=lambda reading: reading.next_day_steps)
+    hint = f" ({likely.first} first gives days in a row)" if day.next_day_steps != month.next_day_steps else ""
+    raise UnreadableError(
+        f"dates such as {quote(example)} could start with the day or the month; add --day-first or --month-first{hint}"
+    )
+
+
+def _check_given(given: _Reading, readings: list[_Reading], remarks: Remarks) -> None:
+    for other in readings:
+        if other.beats(given):
+            example = next(text for text, midnight_s in given.midnights_s.items() if midnight_s is None)
+            raise UnreadableError(f"{quote(example)} is no date with --{given.first}-first; use --{other.first}-first")
+    likely = max(readings, key=lambda reading: reading.next_day_steps)
+    if likely.next_day_steps > given.next_day_steps:
+        remarks.warnings.append(f"its days follow one another with --{likely.first}-first, not --{given.first}-first")
 
 
 def _read(rows: Counter[str], first: str) -> _Reading:

@@ -65,7 +65,7 @@ def listed_names(dialect: Dialect, preamble: str) -> list[str]:
 def describe(name: str, dialect: Dialect, preamble: str) -> str:
     """Return what the lines above the header, or the dialect itself, say of a column."""
     if dialect.legend and name:
-        spelled = r"[\s_]+".join(map(re.escape, name.split("_")))
+        spelled = r"[\s_]+".join(map(re.escape, re.split(r"[\s_]+", name)))
         match = re.search(dialect.legend.replace("NAME", spelled), preamble, re.IGNORECASE | re.MULTILINE)
         if match:
             return re.sub(r"^[\d. ]+", "", match[1]).strip()

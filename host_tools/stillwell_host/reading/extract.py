@@ -5,6 +5,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from statistics import mode
 
 from stillwell_host.reading import vocabulary
 from stillwell_host.reading.cells import SPACES, Row, is_comment
@@ -15,7 +16,6 @@ from stillwell_host.reading.stamps import Clock, split_stamp
 from stillwell_host.reading.table import Table, cell_at
 from stillwell_host.reading.time_columns import Cells
 
-ROW_LIMIT = 5_000_000
 _DIGIT = re.compile(r"\d")
 
 
@@ -39,7 +39,8 @@ class Extract:
 def extract(table: Table, series: Series, site: str | None, remarks: Remarks) -> Extract:
     found = Extract()
     shared: dict[str, str] = {}  # a long record repeats its dates and levels; one copy of each saves memory
-    join, column, width = table.time.join, series.column, len(table.header or table.sample[0])
+    join, column = table.time.join, series.column
+    width = len(table.header) or max(mode(map(len, table.sample)), column + 1)
     line, cells = 0, [""]
     for line, cells in _rows_of(table, series, site, remarks):
         try:
@@ -64,8 +65,6 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
 
 
 def _rows_of(table: Table, series: Series, site: str | None, remarks: Remarks) -> Iterator[Row]:
-    if table.page.text.count("\n") > ROW_LIMIT:
-        raise UnreadableError(f"it has more than the limit of {ROW_LIMIT:,} lines; split it")
     rows = table.rows()
     if series.label_column is not None:
         rows = (

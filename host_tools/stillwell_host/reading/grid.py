@@ -13,8 +13,8 @@ REPEATED = "repeated time"
 BACKWARD = "backward time"
 OFF_GRID = "off grid"
 STRAY = "stray time"
-USUAL_INTERVAL_S = 360
 
+_USUAL_INTERVAL_S = 360
 _JITTER_SHARE = 60  # a step may be out by a sixtieth of the interval
 _STEADY_ROWS = 10  # this many rows in step are a logger that restarted on another minute, and not strays
 # Rows at either end are strays when parted from the rest by more than both of these.
@@ -29,6 +29,11 @@ class Grid:
     placed_rows: Sequence[int]  # in order of time
     row_slots: list[int | None]
     aside_reasons: dict[int, str]
+    slot_count: int
+
+    @property
+    def absent_count(self) -> int:
+        return self.slot_count - len(self.placed_rows)
 
 
 def place_rows(times_s: list[int], guide_times_s: list[int]) -> Grid:
@@ -51,9 +56,16 @@ def place_rows(times_s: list[int], guide_times_s: list[int]) -> Grid:
             last_s = times_s[row]
         else:
             in_step[row] = False
+    reasons = _reasons(times_s, rows, row_slots, in_step) if None in row_slots else {}
+    if reasons:
+        placed = array("i", (row for row in placed if row not in reasons))
+    return Grid(interval_s, newest_first, placed, row_slots, reasons, slot + 1)
+
+
+def _reasons(times_s: list[int], rows: range, row_slots: list[int | None], in_step: list[bool]) -> dict[int, str]:
     reasons = {}
     latest_s = None
-    for row in rows if None in row_slots else ():
+    for row in rows:
         time_s = times_s[row]
         if row_slots[row] is not None:
             latest_s = time_s
@@ -61,30 +73,23 @@ def place_rows(times_s: list[int], guide_times_s: list[int]) -> Grid:
             reasons[row] = REPEATED if time_s == latest_s else BACKWARD
         else:
             reasons[row] = STRAY if in_step[row] else OFF_GRID
-    if reasons:
-        placed = array("i", (row for row in placed if row not in reasons))
-    return Grid(interval_s, newest_first, placed, row_slots, reasons)
+    return reasons
 
 
 def _find_interval(times_s: list[int]) -> int:
     """The commonest step, or a smaller one that divides it and is nearly as common."""
-    steps_s: Counter[int] = Counter()
+    counts: Counter[int] = Counter()
     for step_s, count in Counter(abs(later - earlier) for earlier, later in pairwise(times_s)).items():
-        whole_minutes_s = 60 * round(step_s / 60)
-        steps_s[whole_minutes_s if abs(step_s - whole_minutes_s) <= whole_minutes_s // _JITTER_SHARE else step_s] += (
-            count
-        )
-    del steps_s[0]
-    if not steps_s:
-        return USUAL_INTERVAL_S
-    commonest_s = max(steps_s, key=lambda step_s: (steps_s[step_s], step_s == USUAL_INTERVAL_S, -step_s))
-    return min(
-        s
-        for s in steps_s
-        if commonest_s % s == 0
-        and 2 * steps_s[s] >= steps_s[commonest_s]
-        and (steps_s[s] > 2 or s in (commonest_s, USUAL_INTERVAL_S))
-    )
+        rounded_s = 60 * round(step_s / 60)
+        counts[rounded_s if abs(step_s - rounded_s) <= rounded_s // _JITTER_SHARE else step_s] += count
+    del counts[0]
+    if not counts:
+        return _USUAL_INTERVAL_S
+    commonest_s = max(counts, key=lambda step_s: (counts[step_s], step_s == _USUAL_INTERVAL_S, -step_s))
+    # One row off the grid makes two odd steps, so it takes three to show an interval, unless it is the usual one.
+    credible_s = (step_s for step_s, count in counts.items() if count >= 3 or step_s == _USUAL_INTERVAL_S)
+    rivals_s = (step_s for step_s in credible_s if 2 * counts[step_s] >= counts[commonest_s])
+    return min((step_s for step_s in rivals_s if commonest_s % step_s == 0), default=commonest_s)
 
 
 def _in_step(times_s: list[int], rows: range, interval_s: int, phase_s: int) -> list[bool]:

@@ -1,6 +1,7 @@
 """Choosing the water level among a table's columns, or among the labels of a log."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from stillwell_host.reading import vocabulary
@@ -11,6 +12,7 @@ from stillwell_host.reading.table import Table, cell_at
 from stillwell_host.reading.vocabulary import Likeness, likeness, words
 
 _MOST_LABELS = 1000
+_RARE_LABEL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Series:
     label_column: int | None = None
     units_column: int | None = None
     stand_in_column: int | None = None
+    log_rows: int = 0
 
     @property
     def meaning(self) -> str:
@@ -48,7 +51,7 @@ def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
         or vocabulary.qualifiers(chosen.meaning) == vocabulary.qualifiers(others[0].meaning)
     ):
         raise UnreadableError(f"the level could be any of {_names(candidates)}; choose one with --column")
-    assumed = ", assumed as the only likely one" * (likeness(chosen.meaning) < Likeness.LEVEL_LIKE)
+    assumed = ", assumed as the only likely one" if likeness(chosen.meaning) < Likeness.LEVEL_LIKE else ""
     if others:
         assumed = f", assumed as the plainest (--column picks another: {_names(others)})"
     described = f" ({quote(chosen.note)})" if likeness(chosen.name) < likeness(chosen.meaning) else ""
@@ -64,9 +67,10 @@ def _most_level_like(table: Table, every: list[Series]) -> list[Series]:
     """An empty level column is no reason to take a less likely one: that would be some other quantity."""
     best = max((likeness(series.meaning) for series in every), default=Likeness.OTHER)
     likely = [series for series in every if likeness(series.meaning) == best]
-    predicted = [series for series in every if likeness(series.meaning) == Likeness.PREDICTED]
-    title = table.preamble.lower()
-    if best <= Likeness.UNKNOWN if predicted else "predict" in title and not re.search("observ|measur|verif", title):
+    # A log's rare labels are events, such as "Level Set".
+    most_rows = max((series.log_rows for series in likely), default=0)
+    likely = [series for series in likely if series.log_rows >= _RARE_LABEL_SHARE * most_rows]
+    if _may_be_only_predictions(table, every, best):
         raise UnreadableError(
             f"it holds predicted tides, and no column is clearly a measurement ({_names(every)}); "
             "download the observed levels, or choose one with --column"
@@ -82,6 +86,13 @@ def _most_level_like(table: Table, every: list[Series]) -> list[Series]:
     if not filled:
         raise UnreadableError(f"no data: there are no numbers in {_names(likely)}")
     return filled
+
+
+def _may_be_only_predictions(table: Table, every: list[Series], best: Likeness) -> bool:
+    if any(likeness(series.meaning) == Likeness.PREDICTED for series in every):
+        return best <= Likeness.UNKNOWN
+    title = table.preamble.lower()
+    return "predict" in title and not re.search("observ|measur|verif", title)
 
 
 def _with_numbers(table: Table, candidates: list[Series]) -> list[Series]:
@@ -125,11 +136,13 @@ def _log_series(table: Table) -> list[Series]:
     if label is None or value is None:
         return []
     notes: dict[str, str] = {}
+    row_counts: Counter[str] = Counter()
     for _, cells in table.rows():
         name = cell_at(cells, label)
         if name and name not in notes and len(notes) < _MOST_LABELS and table.time.is_timed(cells):
             notes[name] = describe(name, table.dialect, table.preamble) or cell_at(cells, units)
-    return [Series(name, value, note, label, units) for name, note in notes.items()]
+        row_counts[name] += name in notes
+    return [Series(name, value, note, label, units, log_rows=row_counts[name]) for name, note in notes.items()]
 
 
 def _headerless_log_columns(table: Table) -> tuple[int | None, int | None, int | None]:

@@ -18,7 +18,7 @@ _STAMP = re.compile(
       ) (?!\d)
       | (?:19|20)\d\d [01]\d [0-3]\d
       | (?:19|20)\d\d [0-3]\d\d \+  # Lighthouse's year and day of the year
-    ) (?:[\sT,_:.日]|at\b|-\s)* (.{{0,50}})$""",
+    ) (?:[\sT,_:.日]|at\b|-\s)* (.*)""",
     re.IGNORECASE | re.VERBOSE,
 )
 _CLOCK = re.compile(
@@ -28,6 +28,7 @@ _CLOCK = re.compile(
     \s* \(? ( (?:utc|gmt)?\s?[-+]\d\d?(?::?\d\d)? | z | [a-z]{3,4} )? \)?""",
     re.IGNORECASE | re.VERBOSE,
 )
+_LONGEST_STAMP = 100
 _CENTURY_PIVOT = 69  # POSIX's: a two-digit year runs from 1969 to 2068
 _FIELD_PLACES = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
 
@@ -36,7 +37,7 @@ Clock = tuple[int, str]  # seconds after midnight, and the zone written after th
 
 def split_stamp(text: str) -> tuple[str, Clock] | None:
     """Split a date and time. The date stays text, because only the whole file can show its order."""
-    match = _STAMP.match(text)
+    match = _STAMP.match(text) if len(text) <= _LONGEST_STAMP else None
     if match is None:
         return None
     clock = parse_clock(match[2])

@@ -14,8 +14,10 @@ from stillwell_host.reading.time_columns import Cells, TimeColumns, find_time_co
 from stillwell_host.reading.vocabulary import TIME_NAME, Likeness, likeness, words
 from stillwell_host.reading.zones import stated_zone
 
-PREAMBLE_LIMIT_LINES = 1000
+ROW_LIMIT = 5_000_000
+_PREAMBLE_LIMIT_LINES = 1000
 _SAMPLE_ROWS = 200
+_SAMPLE_CHARACTERS = 300_000
 _COLUMN_LIMIT = 500
 _HEADER_REACH = 8  # the header is among this many untimed rows above the data
 _ZONE_LINE = re.compile(r"\b(?:time.?zone|utc.?offset|times? (?:are|is|in))\b(.+)", re.IGNORECASE)
@@ -53,6 +55,8 @@ def cell_at(cells: Cells, index: int | None) -> str:
 
 
 def find_table(page: Page) -> Table:
+    if page.text.count("\n") > ROW_LIMIT:
+        raise UnreadableError(f"it has more than the limit of {ROW_LIMIT:,} {page.place}s; split it")
     best, best_merit = None, (False, False, 0)
     for delimiter in DELIMITERS:
         head = _head(page, delimiter)
@@ -74,12 +78,13 @@ def find_table(page: Page) -> Table:
 
 def _head(page: Page, delimiter: str) -> list[Row]:
     """The rows up to a fair sample of those that could be data."""
-    head, wanted = [], _SAMPLE_ROWS
-    for number, cells in islice(split_rows(page, delimiter), PREAMBLE_LIMIT_LINES + _SAMPLE_ROWS):
+    head, wanted, room = [], _SAMPLE_ROWS, _SAMPLE_CHARACTERS
+    for number, cells in islice(split_rows(page, delimiter), _PREAMBLE_LIMIT_LINES + _SAMPLE_ROWS):
         if any(map(str.strip, cells)):
             head.append((number, cells[:_COLUMN_LIMIT]))
             wanted -= len(cells) > 1 and not is_comment(cells) and any(cell.strip()[:1].isdigit() for cell in cells)
-            if not wanted:
+            room -= sum(map(len, cells)) + len(cells)
+            if not wanted or room < 0:
                 break
     return head
 

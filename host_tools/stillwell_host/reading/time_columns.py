@@ -66,7 +66,7 @@ def _written(rows: list[Cells], names: list[str]) -> TimeColumns | None:
             not _NOT_SAMPLE_TIME.search(name(index)),
             bool(TIME_NAME.search(name(index))),
             len(clocks(index)) > 1,
-            not all(cells[index].strip().isdigit() for cells in rows if index < len(cells)),  # a station's number?
+            not all(_is_digits(cells[index]) for cells in rows if index < len(cells)),  # a station's number?
             bool(re.search("utc|gmt", name(index))),
             -index,
         ),
@@ -86,18 +86,12 @@ def _with_time_of_day(date: TimeColumns, rows: list[Cells], names: list[str]) ->
     width = 0
     with_colon = _columns_where(rows, lambda cell: ":" in cell and parse_clock(cell) is not None)
     named = [index for index, name in enumerate(names) if re.match(rf"(time|hhmm|{_HOUR_NAME})\b", name)]
-    digits = [
-        i for i in _columns_where(rows, lambda cell: cell.strip().isdecimal()) if i in named and i not in date.indexes
-    ]
+    digits = [index for index in _columns_where(rows, _is_digits) if index in named and index not in date.indexes]
     if with_colon:
         clock = [min(with_colon, key=lambda index: (abs(index - date.indexes[0]), -index))]
     elif digits:
         clock = digits[:1]
-        longest = max(
-            len(cells[clock[0]].strip())
-            for cells in rows
-            if len(cells) > clock[0] and cells[clock[0]].strip().isdecimal()
-        )
+        longest = max(len(cell.strip()) for cells in rows for cell in cells[clock[0] :][:1] if _is_digits(cell))
         width = 6 if longest > 4 else 2 if longest <= 2 and re.match(rf"({_HOUR_NAME})\b", names[clock[0]]) else 4
         if width == 2:
             clock += [index for index, name in enumerate(names) if name in ("minute", "min")][:1]
@@ -120,11 +114,7 @@ def _in_parts(rows: list[Cells], names: list[str]) -> TimeColumns | None:
             break
         indexes.append(found[0])
     if len(indexes) < 3:
-        widths = Counter(
-            match[0].count(",")
-            for cells in rows
-            if (match := _PARTS_THEN_LEVEL.fullmatch(",".join(cell.strip() for cell in cells).rstrip(",")))
-        )
+        widths = Counter(filter(None, map(_leading_parts, rows)))
         if not widths:
             return None
         indexes = list(range(widths.most_common(1)[0][0]))
@@ -137,6 +127,12 @@ def _in_parts(rows: list[Cells], names: list[str]) -> TimeColumns | None:
     return (len(indexes) == 3 and _with_time_of_day(parts, rows, names)) or parts
 
 
+def _leading_parts(cells: Cells) -> int:
+    """Count the parts of the time in a row of UHSLC's: year, month, day, perhaps hour, and a level."""
+    parts = ",".join(cell.strip().removesuffix(".0").replace(",", ".") for cell in cells).rstrip(",")
+    return parts.count(",") if _PARTS_THEN_LEVEL.fullmatch(parts) else 0
+
+
 def _counted(rows: list[Cells], names: list[str]) -> TimeColumns | None:
     """Seconds or milliseconds since 1970, or a spreadsheet's days, in a column that is named as a time."""
     for index in _columns_where(rows, lambda cell: bool(_count_as_stamp(cell))):
@@ -144,7 +140,10 @@ def _counted(rows: list[Cells], names: list[str]) -> TimeColumns | None:
             break
     else:
         return None
-    return TimeColumns((index,), lambda cells: _count_as_stamp(cells[index]))
+    count = TimeColumns((index,), lambda cells: _count_as_stamp(cells[index]))
+    days = TimeColumns((index,), lambda cells: _count_as_stamp(cells[index])[:10])
+    whole_days = all(count.join(cells).endswith("T00:00:00") for cells in rows if count.is_timed(cells))
+    return (whole_days and _with_time_of_day(days, rows, names)) or count
 
 
 def _count_as_stamp(cell: str) -> str:
@@ -162,3 +161,7 @@ def _columns_where(rows: list[Cells], test: Callable[[str], bool]) -> list[int]:
     hits = Counter(index for cells in rows for index, cell in enumerate(cells) if test(cell))
     most = max(hits.values(), default=0)
     return sorted(index for index, count in hits.items() if 2 * count > most)
+
+
+def _is_digits(cell: str) -> bool:
+    return cell.strip().isdecimal()

@@ -68,7 +68,7 @@ def likeness(name: str) -> Likeness:
     spelled = words(name)
     if _PREDICTED.search(spelled):
         return Likeness.PREDICTED
-    if _OTHER.search(spelled) or re.search(r"\d_cd\b", name.lower()) or has_other_units(name):
+    if _OTHER.search(spelled) or re.search(r"\d[_ ]cd\b", name.lower()) or has_other_units(name):
         return Likeness.OTHER
     if _LEVEL.search(spelled):
         return Likeness.LEVEL

@@ -48,7 +48,7 @@ def named_zone(name: str) -> tzinfo | None:
 def stated_zone(heading: str) -> str:
     """Return the zone that a heading names, or ""."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z]{3}|Utc|Gmt|Lst|Local)", " ", unicodedata.normalize("NFKC", heading))
-    match = _STATED.search(spaced.upper().replace("\u2212", "-"))
+    match = _STATED.search(spaced.upper().replace("\u2212", "-").replace("LOCAL STANDARD", _LOCAL_STANDARD))
     return match[0] if match else ""
 
 
@@ -76,7 +76,7 @@ def to_utc(
             [lines[row] for row in skipped],
             f"clocks in {zone} skipped this time; if the logger ignores daylight saving, use --utc-offset instead",
         )
-        described.append(f"{zone}{' standard time' * (stated == _LOCAL_STANDARD)}, {source}")
+        described.append(f"{zone} standard time, {source}" if stated == _LOCAL_STANDARD else f"{zone}, {source}")
     elif given and set(offsets_s.values()) != {_fixed_offset_s(given)}:
         remarks.warnings.append(f"every time states its own zone, so {given} was not used")
     remarks.say("Time zone", "; otherwise ".join(described))

@@ -1,0 +1,51 @@
+"""Turning a series' dates and times of day into seconds of UTC."""
+
+from array import array
+from itertools import compress
+
+from stillwell_host.reading.date_order import resolve_dates
+from stillwell_host.reading.extract import Extract
+from stillwell_host.reading.options import Options
+from stillwell_host.reading.remarks import Remarks, UnreadableError, quote
+from stillwell_host.reading.zones import to_utc
+
+# A few damaged times are reported. More than both of these means a spelling that is not understood.
+_MOST_UNTIMED_ROWS = 3
+_MOST_UNTIMED_SHARE = 0.2
+_CURE = "write the times as 2024-01-31 18:00"
+
+
+def read_times(found: Extract, stated_zone: str, options: Options, remarks: Remarks) -> list[int]:
+    """Return each row's time, after dropping from `found` the rows whose date does not exist."""
+    resolved = resolve_dates(found.dates, options.date_order, remarks)
+    midnights_s = {text: midnight_s for text, midnight_s in resolved.items() if midnight_s is not None}
+    if len(midnights_s) < len(resolved):
+        _drop_rows(found, [text in midnights_s for text in found.dates])
+    _report_untimed(found, remarks)
+    if len(found.dates) > 2 * len(midnights_s) + 1 and not any(clock_s for clock_s, _ in found.clocks):
+        raise UnreadableError(f"many rows share each date, and none has a time of day; {_CURE}")
+    times_s = [midnights_s[text] + clock_s for text, (clock_s, _) in zip(found.dates, found.clocks, strict=True)]
+    to_utc(times_s, [zone for _, zone in found.clocks], found.lines, stated_zone, options.zone, remarks)
+    return times_s
+
+
+def _drop_rows(found: Extract, keep: list[bool]) -> None:
+    dropped = [line for line, kept in zip(found.lines, keep, strict=True) if not kept]
+    found.untimed_lines = sorted(found.untimed_lines + dropped)
+    found.untimed_example = found.untimed_example or found.dates[keep.index(False)]
+    found.lines = array("i", compress(found.lines, keep))
+    found.dates = list(compress(found.dates, keep))
+    found.clocks = list(compress(found.clocks, keep))
+    found.levels = list(compress(found.levels, keep))
+
+
+def _report_untimed(found: Extract, remarks: Remarks) -> None:
+    problem = f"the time cannot be read ({quote(found.untimed_example)})"
+    tolerated = max(_MOST_UNTIMED_ROWS, _MOST_UNTIMED_SHARE * len(found.lines)) if found.lines else 0
+    if len(found.untimed_lines) > tolerated:
+        raise UnreadableError(f"{remarks.at(found.untimed_lines)}: {problem}; {_CURE}")
+    if not found.lines:
+        raise UnreadableError("no data: no row has a time")
+    remarks.warn(found.untimed_lines, f"{problem}; left out")
+    if found.other_lines:
+        remarks.say("Skipped", f"{remarks.at(found.other_lines)}: no time or level ({quote(found.other_example)})")
