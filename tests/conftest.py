@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from pushing import ON_MICROPYTHON, push_cases
 from stillwell_host import cli
 from stillwell_host.bundled import PACKAGE_DIR
 from stillwell_host.errors import StillwellError
 from stillwell_host.interpreter import find_micropython
+from stillwell_host.timestamps import format_time
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -57,6 +59,15 @@ def micropython():
     return run
 
 
+@pytest.fixture(params=["CPython", "MicroPython"])
+def push(request):
+    """`push_cases`, on each interpreter in turn."""
+    if request.param == "CPython":
+        return push_cases
+    micropython = request.getfixturevalue("micropython")
+    return lambda cases: micropython(ON_MICROPYTHON, cases)
+
+
 @dataclass
 class Outcome:
     status: int
@@ -76,3 +87,16 @@ def stillwell(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def levels_file(tmp_path):
+    def write(levels_mm, name="levels.csv", interval_s=360):
+        rows = (
+            f"{format_time(1_600_000_200 + interval_s * index)},{'' if level_mm is None else level_mm}\n"
+            for index, level_mm in enumerate(levels_mm)
+        )
+        (tmp_path / name).write_text("time,level_mm\n" + "".join(rows))
+        return tmp_path / name
+
+    return write

@@ -108,7 +108,7 @@ class Detector(StreamingDetector):
             next_hidden = self._marks >> _MARK_BITS * (_DELAY - 1) & _MARK_MASK == tracker.JUMP
             next_jumped = next_hidden and self._readings.get(_DELAY - 1) <= LEVEL_LIMIT_MM
             self.reason = flags.RUN if verdict == window.LEADS_RUN or after_outlier or next_jumped else flags.SPIKE
-        elif mark >= tracker.STRAY:
+        elif hidden or (mark == tracker.STRAY and verdict == window.STANDS_OUT):
             self.reason = flags.JUMP
         else:
             self.reason = flags.NO_CONTEXT
@@ -119,12 +119,12 @@ class Detector(StreamingDetector):
     def _replace(self) -> None:
         """Report the estimate, and put it in the history that later samples are judged against."""
         self._after_outlier = 1
-        levels = self._window.levels
         estimate_mm = self._window.estimate_mm
-        if abs(estimate_mm) > LEVEL_LIMIT_MM:
-            estimate_mm = levels.get(_DELAY + 1)
-        if estimate_mm > LEVEL_LIMIT_MM:
-            estimate_mm = self._tracker.kept_mm
-        if estimate_mm <= LEVEL_LIMIT_MM:
+        if abs(estimate_mm) <= LEVEL_LIMIT_MM:
             self.clean_mm = estimate_mm
-            levels.set(_DELAY, estimate_mm)
+        else:
+            # With nothing to interpolate from, the last trusted level is too poor a guess to judge others by.
+            estimate_mm = window.ABSENT
+            if self._tracker.kept_mm <= LEVEL_LIMIT_MM:
+                self.clean_mm = self._tracker.kept_mm
+        self._window.levels.set(_DELAY, estimate_mm)

@@ -72,7 +72,7 @@ class Tracker:
         if error_mm > limit_mm or self._coasted > 2:
             return self._depart(level_mm, error_mm, limit_mm)
         self._level_q4 = forecast_q4 + (5 * error_q4 >> 3)
-        self._slope_q4 += error_q4 >> 3
+        self._slope_q4 += error_q4 >> 2
         self._noise_q4 = noise_q4 - (noise_q4 >> 4) + (error_mm if error_mm < _MOST_NOISE_MM else _MOST_NOISE_MM)
         self._novelty_mm = 0
         self._keep(level_mm)
@@ -94,7 +94,7 @@ class Tracker:
         self._level_q4 += slope_q4
         self._slope_q4 = slope_q4 - (slope_q4 >> 3)
         # The tide's turning shows in the forecast's error, and its effect grows with the square of the time.
-        self._drift_mm += (abs(slope_q4) >> 6) + (self._coasted * self._noise_q4 >> 6)
+        self._drift_mm += (abs(slope_q4) >> 5) + (self._coasted * self._noise_q4 >> 5)
 
     def _keep(self, level_mm: int) -> None:
         if level_mm != self.kept_mm:

@@ -12,9 +12,10 @@ ABSENT = const(1 << 25)
 
 # What the window makes of its centre.
 PASSED = const(0)
-UNDECIDED = const(1)  # too few neighbours, or the water has not come back
-ALONE = const(2)  # an outlier
-LEADS_RUN = const(3)  # an outlier, and so is the next sample
+UNDECIDED = const(1)  # too few neighbours
+STANDS_OUT = const(2)  # from the median, but there is no good water on both sides to prove it an outlier
+ALONE = const(3)  # an outlier
+LEADS_RUN = const(4)  # an outlier, and so is the next sample
 
 _LENGTH = const(11)
 _FIRST_NOISE_MM = const(8)
@@ -74,7 +75,7 @@ class Window:
 
         # The FIR interpolates between the nearest neighbours that are not outliers themselves.
         left = right = 1
-        while left <= HALF_WINDOW and deviations[HALF_WINDOW - left] == ABSENT:
+        while left < HALF_WINDOW and deviations[HALF_WINDOW - left] == ABSENT:
             left += 1
         outlier = ALONE
         while right <= HALF_WINDOW:
@@ -85,9 +86,10 @@ class Window:
                 elif sign * after_mm >= -limit_mm - (limit_mm >> 1):
                     break
             right += 1
-        if left > 3 or right > HALF_WINDOW:
-            calm = left <= 3 and size_mm <= limit_mm and deviations[HALF_WINDOW + 1] != ABSENT
-            return PASSED if calm else UNDECIDED
+        if left == HALF_WINDOW or right > HALF_WINDOW:
+            if size_mm > limit_mm:
+                return STANDS_OUT
+            return UNDECIDED if left == HALF_WINDOW or deviations[HALF_WINDOW + 1] == ABSENT else PASSED
         before_mm = deviations[HALF_WINDOW - left]
         if left + right == 2:
             outer_mm = self._unless_wild(-2, before_mm, limit_mm) + self._unless_wild(2, after_mm, limit_mm)
@@ -100,7 +102,7 @@ class Window:
             self._noise_q4 += min(min(abs(residual_mm), limit_mm), DIFFERENCE_LIMIT_MM) - (self._noise_q4 >> 4)
 
         # A short swell looks like a run, and a long interpolation is less exact.
-        needed_mm = limit_mm + 2 * self._floor_mm if outlier == LEADS_RUN or right > 2 else limit_mm
+        needed_mm = limit_mm + 2 * self._floor_mm if outlier == LEADS_RUN or left + right > 3 else limit_mm
         if min(size_mm, residual_mm) <= needed_mm:
             return PASSED
         if residual_mm > _SURE_TIMES_LIMIT * needed_mm and right < HALF_WINDOW:
@@ -147,7 +149,7 @@ class Window:
         noise_mm = self._noise_q4 >> 4
         mad_mm = self._median(count)
         # Roughness is the mean step between the six nearest neighbours, leaving out those that are outliers.
-        wild_mm = min(max(3 * mad_mm, 2 * self._floor_mm + 3 * noise_mm), ABSENT)
+        wild_mm = min(max(2 * mad_mm, 2 * self._floor_mm + 3 * noise_mm), ABSENT)
         total_mm = steps = 0
         earlier_mm = ABSENT
         for place in range(HALF_WINDOW - 3, HALF_WINDOW + 4):

@@ -1,0 +1,117 @@
+"""Every detector's `push` allocates nothing, and keeps every intermediate below 2**30."""
+
+import ast
+import importlib
+import sys
+from importlib.machinery import SourceFileLoader
+
+import pytest
+
+from detection.waters import hostile, tide
+from stillwell.detection.taps import MOST_TAP_SUM
+from stillwell_host.board.bench import run_on_board
+from stillwell_host.board.emulator import EmulatedPico
+
+QARTOD = {"fail_below_mm": -7_999_999, "max_step_mm": 90, "stuck_suspect_samples": 3, "stuck_tolerance_mm": 1000}
+EXTREMES = [
+    {"method": "fused"},
+    {"method": "fused", **QARTOD},
+    {"method": "fused", "floor_mm": 1, "threshold_hundredths": 0, "provisional_floor_mm": 1, "jump_mm": 1},
+    {"method": "fused", "floor_mm": 10000, "threshold_hundredths": 5000, "provisional_floor_mm": 10000},
+    {"method": "fused", "threshold_hundredths": 5000, "jump_mm": 30000, "hold_samples": 0},
+    {"method": "fused", "provisional_floor_mm": 10000, "hold_samples": 48},
+    {"method": "hampel"},
+    {"method": "hampel", "half_window": 1, "threshold_hundredths": 5000},
+    {"method": "fir"},
+    {
+        "method": "fir",
+        "threshold_hundredths": 5000,
+        "taps": [-MOST_TAP_SUM // 4, MOST_TAP_SUM // 2, -MOST_TAP_SUM // 4],
+    },
+]
+
+UNDER_HEAP_LOCK = """
+import micropython, stillwell
+result = []
+for settings in given["settings"]:
+    push, failed_at = stillwell.make_detector(**settings).push, None
+    levels_mm = given["levels_mm"]
+    index = 0
+    micropython.heap_lock()
+    try:
+        for index in range(len(levels_mm)):
+            push(levels_mm[index])
+        if given["control"]:
+            [index] * 9
+    except MemoryError:
+        failed_at = index
+    micropython.heap_unlock()
+    result.append(failed_at)
+"""
+
+
+@pytest.mark.parametrize("options", [(), ("-X", "emit=native")])
+def test_push_runs_with_the_heap_locked(micropython, options):
+    levels_mm = [*hostile(20_000, seed=1), 10**30, -(10**30), *tide(30)]
+    given = {"settings": EXTREMES, "levels_mm": levels_mm, "control": False}
+    assert micropython(UNDER_HEAP_LOCK, given, options) == [None] * len(EXTREMES)
+
+
+def test_the_heap_lock_does_catch_an_allocation(micropython):
+    assert micropython(UNDER_HEAP_LOCK, {"settings": [{}], "levels_mm": [1, 2], "control": True}) == [1]
+
+
+def small(value):
+    """A 64-bit interpreter would hide this; on a board such a value goes on the heap."""
+    if isinstance(value, float) or (isinstance(value, int) and not -(2**30) <= value < 2**30):
+        raise OverflowError(value)
+    return value
+
+
+class CheckEveryResult(ast.NodeTransformer):
+    def checked(self, node):
+        return ast.Call(ast.Name("small", ast.Load()), [self.generic_visit(node)], [])
+
+    visit_BinOp = visit_UnaryOp = visit_Call = checked
+
+    def visit_AugAssign(self, node):
+        return [self.generic_visit(node), ast.parse(f"small({ast.unparse(node.target)})").body[0]]
+
+
+@pytest.fixture
+def checked_stillwell(monkeypatch):
+    """A second copy of the firmware, in which the result of every operation and call is held to 31 bits."""
+    plain_get_code = SourceFileLoader.get_code
+
+    def get_code(loader, name):
+        if not name.startswith("stillwell.detection."):
+            return plain_get_code(loader, name)
+        tree = CheckEveryResult().visit(ast.parse(loader.get_source(name)))
+        return compile(ast.fix_missing_locations(tree), loader.path, "exec")
+
+    def take_out():
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.split(".")[0] == "stillwell"}
+
+    monkeypatch.setattr(SourceFileLoader, "get_code", get_code)
+    monkeypatch.setattr("builtins.small", small, raising=False)
+    originals = take_out()
+    yield importlib.import_module("stillwell")
+    take_out()
+    sys.modules.update(originals)
+
+
+@pytest.mark.parametrize("settings", EXTREMES)
+def test_no_intermediate_leaves_31_bits(checked_stillwell, settings):
+    detector, levels_mm = checked_stillwell.make_detector(**settings), hostile(10_000, seed=2)
+    flags = [detector.push(level_mm) for level_mm in levels_mm]
+    assert flags.count(None) == detector.delay
+
+
+def test_the_31_bit_check_does_catch_an_overflow(checked_stillwell):
+    with pytest.raises(OverflowError):
+        checked_stillwell.Detector()._tracker.push(2**26)
+
+
+def test_push_allocates_nothing_on_a_32_bit_board(pico_image):
+    with EmulatedPico(pico_image) as pico:
+        assert run_on_board(pico.port, {"method": "fused", **QARTOD}, hostile(400, seed=3)).bytes_per_sample == 0

@@ -1,0 +1,111 @@
+"""No input locks the default detector up, and a restart changes no verdict."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from detection.waters import LIMIT_MM, dropouts, hostile, moved, tide
+from pushing import push_cases
+from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT, Detector, make_detector
+
+# The figures in docs/detector.md.
+AFTER_A_STEP_SAMPLES = 10
+AFTER_ANYTHING_SAMPLES = 50
+SENSITIVE_AGAIN_SAMPLES = 200
+
+READINGS = st.none() | st.integers(-500, 500) | st.sampled_from([0, 2000, LIMIT_MM, -LIMIT_MM]) | st.integers()
+ANYTHING = st.one_of(
+    st.lists(st.tuples(READINGS, st.sampled_from([1, 1, 2, 5, 30, 300])), max_size=30).map(
+        lambda stretches: [level for level, count in stretches for _ in range(count)]
+    ),
+    st.builds(hostile, st.integers(1, 600), st.integers(0, 10**6)),
+)
+
+
+def rows_of(levels_mm):
+    return push_cases([("fused", {}, levels_mm)])[0]
+
+
+def verdicts(detector, levels_mm):
+    return [(detector.push(x), detector.clean_mm, detector.reason, detector.provisional) for x in levels_mm]
+
+
+@given(ANYTHING)
+def test_every_reading_comes_back_unchanged_with_a_fitting_verdict(levels_mm):
+    rows = rows_of(levels_mm)
+    assert [row[1] for row in rows] == levels_mm
+    for flag, level_mm, clean_mm, reason, provisional in rows:
+        assert (flag == MISSING) == (provisional == MISSING) == (level_mm is None)
+        assert (reason == "") == (flag in (GOOD, MISSING))
+        if flag not in (SUSPECT, FAIL):
+            assert clean_mm == level_mm
+        elif clean_mm is not None:
+            assert abs(clean_mm) <= LIMIT_MM
+        else:
+            assert abs(level_mm) > LIMIT_MM
+
+
+@given(ANYTHING, st.integers(-7_000_000, 7_000_000) | st.just(2000), st.integers(0, 4000))
+def test_after_anything_good_water_passes_and_then_spikes_are_caught(before, mean_mm, range_mm):
+    water = moved(tide(SENSITIVE_AGAIN_SAMPLES + 10, range_mm, mean_mm), {SENSITIVE_AGAIN_SAMPLES: 200})
+    rows = rows_of(before + water)[len(before) :]
+    assert {row[0] for row in rows[AFTER_ANYTHING_SAMPLES:SENSITIVE_AGAIN_SAMPLES]} == {GOOD}
+    assert rows[SENSITIVE_AGAIN_SAMPLES][0] in (SUSPECT, FAIL)
+
+
+@given(st.integers(-(10**6), 10**6), st.integers(0, 8000), st.integers(40, 160))
+def test_a_real_step_is_never_failed_and_soon_accepted(step_mm, range_mm, at):
+    flags = [row[0] for row in rows_of(moved(tide(220, range_mm), dict.fromkeys(range(at, 220), step_mm)))]
+    assert FAIL not in flags
+    assert set(flags[1:at] + flags[at + AFTER_A_STEP_SAMPLES : -1]) <= {GOOD, NOT_EVALUATED}
+    assert set(flags[at + AFTER_A_STEP_SAMPLES + 1 : -1]) == {GOOD}
+
+
+@given(st.integers(1, 130), st.integers(0, 11000), st.integers(40, 160))
+def test_water_after_a_gap_is_good_from_its_second_sample(length, range_mm, at):
+    levels_mm = tide(320, range_mm)
+    levels_mm[at : at + length] = [None] * length
+    flags = [row[0] for row in rows_of(levels_mm)]
+    assert not {SUSPECT, FAIL} & set(flags)
+    assert set(flags[at + length + 1 : -1]) == {GOOD}
+
+
+@pytest.mark.parametrize(("proven", "held_samples"), [(False, 50), (True, 240)])
+def test_even_a_frozen_level_is_accepted_in_the_end(proven, held_samples):
+    levels_mm = tide(100) + [0] * 400
+    levels_mm[80] = 0 if proven else levels_mm[80]
+    flags = [row[0] for row in rows_of(levels_mm)]
+    assert flags[100 : 100 + held_samples] == [SUSPECT] * held_samples
+    assert set(flags[101 + held_samples : -1]) == {GOOD}
+
+
+@pytest.mark.parametrize("settings", [{}, {"fail_above_mm": 3000, "max_step_mm": 40, "stuck_suspect_samples": 4}])
+@given(levels_mm=ANYTHING, seed=st.integers(0, 100))
+def test_a_restored_detector_carries_on_exactly(settings, levels_mm, seed):
+    first, second = Detector(**settings), Detector(**settings)
+    cut = max(0, len(levels_mm) - seed)
+    verdicts(first, levels_mm[:cut])
+    second.restore(json.loads(json.dumps(first.save())))
+    rest = levels_mm[cut:] + tide(40, mean_mm=0)
+    assert verdicts(second, rest) == verdicts(first, rest)
+
+
+def test_a_state_that_does_not_fit_is_refused_whole():
+    detector = Detector()
+    verdicts(detector, tide(30))
+    before = detector.save()
+    for foreign in (make_detector("hampel").save(), before[:-1], [2, *before[1:]], []):
+        with pytest.raises(ValueError, match="saved state"):
+            detector.restore(foreign)
+    assert detector.save() == before
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_history_alone_rebuilds_it_even_in_a_burst_of_faults(seed):
+    levels_mm, _ = dropouts(tide(1300, seed=seed), 0, 3, 4, seed, first=100 * seed)
+    first, second = Detector(), Detector()
+    verdicts(first, levels_mm[:1000])
+    verdicts(second, levels_mm[1000 - second.history_samples : 1000])
+    assert verdicts(second, levels_mm[1000:]) == verdicts(first, levels_mm[1000:])
