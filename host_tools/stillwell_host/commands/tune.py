@@ -1,0 +1,91 @@
+"""Fit the default detector to one station's history.
+
+Every flag on the record counts as false, so give it water that you would accept as it is, and best a whole year.
+Of the settings that keep within the allowance, it picks those that catch the most injected spikes.
+"""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from stillwell_host.config import load_config, write_detector_settings
+from stillwell_host.errors import StillwellError, warn
+from stillwell_host.evaluation.trials import INJECTIONS, Trial
+from stillwell_host.evaluation.tuning import FIT_STEPS, FITTED, fit, measure
+from stillwell_host.output import STANDARD_STREAM, check_outputs
+from stillwell_host.progress import progress
+from stillwell_host.reading import add_reading_options, read_record
+
+_FEWEST_READINGS = 1000  # ten injected spikes
+_MOST_FALSE_PER_MONTH = 1000
+_MONTH_S = 31 * 86400
+_FEWEST_EXPECTED_FLAGS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the station's record")
+    add("--false-per-month", type=float, required=True, metavar="N", help="false flags to allow in 31 days")
+    add("-o", "--output", metavar="STATION.json", help="set them in this file, keeping the rest of it, or create it")
+    add("--seed", type=int, default=0, metavar="N", help="of the injected spikes (default 0)")
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    allowance = args.false_per_month
+    if not 0 <= allowance <= _MOST_FALSE_PER_MONTH:
+        raise StillwellError(f"--false-per-month is {allowance:g}; use 0 to {_MOST_FALSE_PER_MONTH}")
+    check_outputs([args.output], [args.file])
+    before = _settings_in(args.output)
+    record = read_record(args.file, args)
+    water = Trial(record.name, record.slot_levels_mm, record.interval_s)
+    if water.readings < _FEWEST_READINGS:
+        raise StillwellError(
+            f"{record.name} has {water.readings:,} readings, too few to tune on; use {_FEWEST_READINGS:,} or more"
+        )
+    months = water.readings * water.interval_s / _MONTH_S
+    if allowance * months < _FEWEST_EXPECTED_FLAGS:
+        warn(f"the fit rests on at most {int(allowance * months)} flags, so other months may get more; use more data")
+
+    with progress("Tuning", FIT_STEPS, "steps") as advance:
+        fitted = fit([water], allowance, args.seed, advance)
+    section = {**before, **fitted}
+    lines = [f"{record.name}: {water.readings:,} readings, {months:.1f} months", ""]
+    lines += _comparison(
+        water, {"before": {key: before[key] for key in FITTED if key in before}, "tuned": fitted}, args
+    )
+    lines += ["", f'"detector": {json.dumps(section)}']
+    if args.output is None:
+        lines.append("Add -o station.json to write these settings.")
+    else:
+        write_detector_settings(args.output, section)
+        lines += [f"Wrote them to {args.output}."] * (args.output != STANDARD_STREAM)
+    print(*lines, sep="\n", file=sys.stderr if args.output == STANDARD_STREAM else sys.stdout)
+
+
+def _settings_in(target: str | None) -> dict[str, Any]:
+    if target is None or target == STANDARD_STREAM or not Path(target).is_file():
+        return {"method": "fused"}
+    section: dict[str, Any] = load_config(target)["detector"]
+    if section["method"] != "fused":
+        raise StillwellError(
+            f"{target} sets up the {section['method']} method, and tune fits only the default one; "
+            'remove its "detector" section first, or write to another file'
+        )
+    return section
+
+
+def _comparison(water: Trial, choices: dict[str, dict[str, Any]], args: argparse.Namespace) -> list[str]:
+    classes = INJECTIONS["spikes"]
+    lines = [f"{'':<22}{'false a month':>14}" + "".join(f"{name + ' %':>10}" for name in classes)]
+    for provisional in (False, True):
+        for name, settings in choices.items():
+            quiet = measure([water], settings, "none", args.seed, provisional)
+            # Other spikes than those that picked the winner, so that luck does not flatter it.
+            spiked = measure([water], settings, "spikes", args.seed + 1, provisional)
+            label = f"{name}, {'provisional' if provisional else 'final'}"
+            caught = "".join(f"{spiked.caught_percent(size):>10.1f}" for size in classes)
+            lines.append(f"{label:<22}{quiet.false_per_month:>14.1f}{caught}")
+    return lines
