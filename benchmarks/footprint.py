@@ -1,0 +1,97 @@
+"""Time and memory on an emulated Pico, beside a plain Hampel filter. Exits 1 if a target is missed."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from stillwell_host.board.compiler import Target, detector_files, firmware_files
+from stillwell_host.board.emulator import EmulatedPico
+from stillwell_host.board.pack import pack_bytes, pack_files
+from stillwell_host.board.repl import Repl, open_repl
+from stillwell_host.bundled import BOARDS_DIR
+from stillwell_host.config import load_config
+from stillwell_host.evaluation.methods import FIRMWARE_METHODS
+from stillwell_host.simulation.spikes import add_spikes
+from stillwell_host.simulation.water import simulate_water
+
+_WARM_UP_SAMPLES = 30
+_TIMED_SAMPLES = 1000
+_BATCH_SAMPLES = 50  # few enough that no garbage collection hides an allocation
+_AS_FLASHED = Target(arch="armv6m")
+
+_Figure = tuple[str, float, float]  # its name, its value, and the most that it may be
+
+
+@contextmanager
+def _fresh_pico(image: Path, files: list[Path], target: Target) -> Iterator[Repl]:
+    """A new board each time, because the names that an import interns stay on the heap for good."""
+    pack = pack_bytes(pack_files(files, target, lambda: None))
+    with EmulatedPico(image) as pico, open_repl(pico.port) as repl:
+        repl.load("launcher")
+        repl.define((Path(__file__).parent / "onboard" / "probes.py").read_text(encoding="utf-8"))
+        repl.send("append_to_pack", pack, lambda count: None)
+        repl.call("mount_pack", "benchmark.pack")
+        yield repl
+
+
+def _speed(image: Path) -> list[_Figure]:
+    levels_mm, _ = add_spikes(simulate_water(_WARM_UP_SAMPLES + _TIMED_SAMPLES, seed=1), seed=1)
+    mean_us, mean_bytes = {}, {}
+    print(f"{'push, as flashed':<18}{'mean us':>9}{'longest us':>12}{'bytes allocated':>17}", flush=True)
+    with _fresh_pico(image, detector_files(), _AS_FLASHED) as repl:
+        for method in ("plain", *FIRMWARE_METHODS):
+            repl.call("start_pushing", method)
+            repl.call("push_cost", levels_mm[:_WARM_UP_SAMPLES])
+            starts = range(_WARM_UP_SAMPLES, len(levels_mm), _BATCH_SAMPLES)
+            batches = [repl.call("push_cost", levels_mm[first : first + _BATCH_SAMPLES]) for first in starts]
+            spent_us, longest_us, allocated = zip(*batches, strict=True)
+            mean_us[method], mean_bytes[method] = sum(spent_us) / _TIMED_SAMPLES, sum(allocated) / _TIMED_SAMPLES
+            print(f"{method:<18}{mean_us[method]:>9.0f}{max(longest_us):>12}{mean_bytes[method]:>17.0f}", flush=True)
+    return [
+        ("Bytes allocated for each sample, any detector", max(mean_bytes[name] for name in FIRMWARE_METHODS), 0),
+        ("Hampel's time over plain's", mean_us["hampel"] / mean_us["plain"], 1 / 3),
+        ("The default detector's time over plain's", mean_us["fused"] / mean_us["plain"], 1.5),
+    ]
+
+
+def _detector_heap(image: Path) -> list[_Figure]:
+    with _fresh_pico(image, detector_files(), Target()) as repl:
+        loaded_bytes, state_bytes = repl.call("detector_heap")
+    return [
+        ("The default detector's state, bytes", state_bytes, 1_000),
+        ("Its state and its bytecode, bytes", loaded_bytes, 12_000),
+    ]
+
+
+def _station_heap(image: Path) -> list[_Figure]:
+    board = json.loads((BOARDS_DIR / "pico" / "board.json").read_text(encoding="utf-8"))
+    with _fresh_pico(image, firmware_files(), _AS_FLASHED) as repl:
+        loaded_bytes = repl.call("station_heap", board, load_config(BOARDS_DIR / "pico" / "station.json"))
+    return [("The whole station as flashed, bytes", loaded_bytes, 64_000)]
+
+
+_PARTS = {"speed": _speed, "detector": _detector_heap, "station": _station_heap}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=_PARTS)
+    only = parser.parse_args().only
+    image = Path(os.environ.get("STILLWELL_PICO_UF2", ""))
+    if not image.is_file():
+        parser.error("set STILLWELL_PICO_UF2 to an official MicroPython image for the Pico (a .uf2 file)")
+    missed = False
+    for part in [only] if only else _PARTS:
+        for name, value, most in _PARTS[part](image):
+            missed |= value > most
+            verdict = "MISSED" if value > most else "met"
+            print(f"{name:<48}{round(value, 2):>8,}  at most {round(most, 2):<8,}{verdict}", flush=True)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,83 @@
+"""The board's half of the footprint benchmark."""
+
+import binascii
+import gc
+import json
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_detector: "Any" = None
+
+
+class PlainHampel:
+    """The peer: the filter as most people would first write it, with K = 5 and t = 3."""
+
+    def __init__(self) -> None:
+        self.window: list[int] = []
+
+    def push(self, level_mm: int) -> bool:
+        window = self.window
+        window.append(level_mm)
+        if len(window) < 11:
+            return False
+        median = sorted(window)[5]
+        mad = sorted([abs(level - median) for level in window])[5]
+        spike = abs(window[5] - median) > 3 * 1.4826 * mad
+        window.pop(0)
+        return spike
+
+
+def append_to_pack(encoded: str) -> None:
+    with open("benchmark.pack", "ab") as stream:
+        stream.write(binascii.a2b_base64(encoded))
+
+
+def heap_bytes() -> int:
+    gc.collect()
+    return gc.mem_alloc()
+
+
+def detector_heap() -> "tuple[int, int]":
+    """Return the heap taken by the first default detector, with its code, and by a second, which is state alone."""
+    held: list[Any] = [None, None]
+    empty = heap_bytes()
+    held[0] = __import__("stillwell").Detector()
+    one = heap_bytes()
+    held[1] = __import__("stillwell").Detector()
+    return one - empty, heap_bytes() - one
+
+
+def start_pushing(method: str) -> None:
+    global _detector
+    _detector = PlainHampel() if method == "plain" else __import__("stillwell").make_detector(method)
+
+
+def push_cost(levels_mm: "list[int]") -> "tuple[int, int, int]":
+    """Return the microseconds that these pushes took, those of the longest, and the bytes that they allocated."""
+    push, ticks_us, ticks_diff = _detector.push, time.ticks_us, time.ticks_diff
+    spent_us = longest_us = 0
+    before = heap_bytes()
+    for level_mm in levels_mm:
+        started_us = ticks_us()
+        push(level_mm)
+        took_us = ticks_diff(ticks_us(), started_us)
+        spent_us += took_us
+        longest_us = max(longest_us, took_us)
+    allocated = gc.mem_alloc() - before
+    return spent_us, longest_us, allocated
+
+
+def station_heap(board: "dict[str, Any]", settings: "dict[str, Any]") -> int:
+    """Start the station as main.py does, and return the heap that it holds on entering its loop."""
+    for name, content in (("board.json", board), ("station.json", settings)):
+        with open(name, "w") as stream:
+            json.dump(content, stream)
+    measured = [heap_bytes()]
+    wiring: Any = __import__("stillwell.wiring").wiring
+    wiring._uart = lambda wires, options: None  # creating a UART hangs the emulator
+    wiring.Station.run = lambda station, idle: measured.append(heap_bytes())
+    wiring.run()
+    return measured[1] - measured[0]
