@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -71,12 +72,13 @@ def plot_record(
         if column == 0:
             axes.set_ylabel("water level (m)")
             axes.legend(handles=axes.lines[-1:], fontsize=9)
-    save_figure(figure, target)
+    with rc_context({"agg.path.chunksize": 10_000}):  # drawn in one piece, a long record takes far more memory
+        save_figure(figure, target)
 
 
 def _metres(levels_mm: Sequence[int | None]) -> NDArray[np.float64]:
     bound_mm = 2 * LEVEL_LIMIT_MM  # a file's level may be too large for a float
-    return np.array([np.nan if mm is None else max(-bound_mm, min(bound_mm, mm)) / 1000 for mm in levels_mm])
+    return np.fromiter((np.nan if mm is None else max(-bound_mm, min(bound_mm, mm)) / 1000 for mm in levels_mm), float)
 
 
 def _largest_flagged(trace: _Trace) -> list[int]:
