@@ -1,16 +1,24 @@
 """Streaming levels through the detector on a board."""
 
+import json
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
-from stillwell_host.board.compiler import detector_files, target_for
+from stillwell_host.board.compiler import board_path, detector_files, target_for
+from stillwell_host.board.console import StationConsole
 from stillwell_host.board.pack import DETECTOR_NOTE, PACK_MOUNT, detector_digest, pack_bytes, pack_files
-from stillwell_host.board.repl import Repl, open_repl
+from stillwell_host.board.ports import open_port
+from stillwell_host.board.repl import Repl, take_over
 from stillwell_host.board.survey import Survey, survey_board
 from stillwell_host.board.virtual import VirtualBoard
+from stillwell_host.bundled import PACKAGE_DIR
+from stillwell_host.errors import StillwellError, warn
 from stillwell_host.progress import progress
 from stillwell_host.verdicts import Verdicts
 
@@ -36,20 +44,46 @@ class BoardRun:
 def run_on_board(port: str | None, detector_settings: Mapping[str, Any], levels_mm: Sequence[int | None]) -> BoardRun:
     """Run the detector on a board, or with no port on a virtual one. A station is stopped, and started again."""
     with ExitStack() as stack:
-        repl = stack.enter_context(open_repl(port or stack.enter_context(VirtualBoard()).port))
-        survey = survey_board(repl)
-        repl.step = "loading the detector"
-        repl.load("bench_agent")
+        port = port or stack.enter_context(VirtualBoard()).port
+        transport = stack.enter_context(open_port(port))
+        with take_over(port, transport) as repl:
+            survey = survey_board(repl)
+            _mount_detector(repl, survey, detector_settings)
+            repl.step = "streaming the levels"
+            with progress("Flagging on the board", len(levels_mm), "samples") as advance:
+                run = run_mounted_detector(repl, survey, detector_settings, levels_mm, advance)
         if survey.slot:
-            repl.call("mount_pack", f"{survey.slot}.pack")
-        else:
-            pack = pack_bytes(pack_files(detector_files(), target_for(survey.mpy), repl.keep_alive))
-            with progress("Sending the detector", len(pack), "bytes") as advance:
-                repl.send("receive", pack, advance)
-            repl.call("mount_received")
-        repl.step = "streaming the levels"
-        with progress("Flagging on the board", len(levels_mm), "samples") as advance:
-            return run_mounted_detector(repl, survey, detector_settings, levels_mm, advance)
+            try:
+                StationConsole(port, transport.serial, "starting it again", repl.boot_limit_s).ask("ticks")
+            except StillwellError as error:
+                warn(f"check with `stillwell status` that the station is running: {error}")
+    return run
+
+
+def _mount_detector(repl: Repl, survey: Survey, detector_settings: Mapping[str, Any]) -> None:
+    repl.step = "loading the detector"
+    repl.load("bench_agent")
+    if survey.slot:
+        repl.call("mount_pack", f"{survey.slot}.pack")
+        return
+    pack = pack_bytes(pack_files(_files_used(detector_settings), target_for(survey.mpy), repl.keep_alive))
+    with progress("Sending the detector", len(pack), "bytes") as advance:
+        repl.send("receive", pack, advance)
+    repl.call("mount_received")
+
+
+def _files_used(detector_settings: Mapping[str, Any]) -> list[Path]:
+    """Ask a fresh interpreter what this detector imports, since all three would not fit in a small board's RAM."""
+    program = "import json, sys, stillwell; stillwell.make_detector(**json.load(sys.stdin)); print(*sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", program],
+        input=json.dumps(dict(detector_settings)),
+        cwd=PACKAGE_DIR.parent,
+        capture_output=True,
+        text=True,
+    )
+    used = {name.replace(".", "/") + ending for name in done.stdout.split() for ending in (".py", "/__init__.py")}
+    return [path for path in detector_files() if board_path(path) in used or done.returncode]
 
 
 def run_mounted_detector(

@@ -12,6 +12,7 @@ from stillwell_host.errors import StillwellError
 from stillwell_host.textfile import read_text
 
 DESK_SETTINGS = BOARDS_DIR / "desk.json"
+LEAST_LOG_BYTES = 32 * 4096
 _FORMAT_VERSION = 1
 _LIMIT_BYTES = 4000
 _NULL = type(None)
@@ -52,7 +53,7 @@ _TYPE_NAMES = {
     dict: "a section",
     _NULL: "null",
 }
-_LEAST = {"watchdog_ms": 8000, "log_bytes": 65536}
+_LEAST = {"watchdog_ms": 8000, "log_bytes": LEAST_LOG_BYTES}
 
 
 @dataclass(frozen=True)

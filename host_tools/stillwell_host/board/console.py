@@ -69,8 +69,8 @@ class StationConsole:
         resend_s, pause_s = 0.0, _FIRST_RESEND_S
         while (waited_s := time.monotonic() - started_s) < limit_s:
             if waited_s >= resend_s:
-                if pause_s == _LONGEST_RESEND_S:
-                    print(f"Waiting for the station on {self.port}; it may be measuring", file=sys.stderr)
+                if pause_s == _LONGEST_RESEND_S / 2:
+                    print(f"Waiting for the station on {self.port}, which may be busy", file=sys.stderr)
                 self._link.write(request)
                 resend_s, pause_s = waited_s + pause_s, min(2 * pause_s, _LONGEST_RESEND_S)
             self._unread = self._unread[-_LONGEST_LINE_BYTES:] + self._link.read(self._link.in_waiting or 1)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from stillwell_host.board.catalog import Board
+from stillwell_host.board.catalog import LEAST_LOG_BYTES, Board
 from stillwell_host.board.compiler import Target, firmware_files, target_for
 from stillwell_host.board.pack import PACK_MOUNT, pack_bytes, pack_files, pack_header
 from stillwell_host.board.repl import BoardError, Repl
@@ -26,6 +26,8 @@ from stillwell_host.progress import progress
 
 _FILES_PER_CALL = 8  # few enough to be read well within the watchdog's time
 _SPARE_BLOCKS = 2
+# Kept from the log, so that the next install fits beside this one. Were it to grow, a full log would lose its oldest.
+_INSTALLS_BYTES = 56 * 4096
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,11 @@ def prepare(repl: Repl, survey: Survey, board: Board) -> None:
 def install(repl: Repl, survey: Survey, board: Board, settings: dict[str, Any], keep_settings: bool) -> Installed:
     """Install after `prepare`. With `keep_settings`, `settings` are those of the board's own station.json."""
     repl.step = "compiling"
-    target = target_for(survey.mpy)
-    if not survey.is_unix:
-        target = target.narrowed_to(board.table["mpy_arch"])
+    target = target_for(survey.mpy).narrowed_to(board.table["mpy_arch"])
     modules = pack_files(firmware_files(), target, repl.keep_alive)
     pack = pack_bytes(modules)
-    files = {"board.json": _json_bytes({**board.table, "build": _sha256(pack)[:8]})}
+    table = {**board.table, "log_bytes": _log_limit_bytes(repl, board), "build": _sha256(pack)[:8]}
+    files = {"board.json": _json_bytes(table)}
     if not keep_settings:
         files["station.json"] = _json_bytes(settings)
 
@@ -100,6 +101,17 @@ def _main(slot: str) -> bytes:
     return (main_heading(slot) + onboard_source("launcher") + start + MAIN_PY.read_text(encoding="utf-8")).encode()
 
 
+def _log_limit_bytes(repl: Repl, board: Board) -> int:
+    block_bytes, blocks, _ = repl.call("storage")
+    room_bytes: int = block_bytes * blocks - _INSTALLS_BYTES
+    size = f"the board on {repl.port} has {block_bytes * blocks:,} bytes of storage"
+    if room_bytes < LEAST_LOG_BYTES:
+        raise StillwellError(f"{size}, too little for a station; use a larger board, or an SD card if it takes one")
+    if room_bytes < board.table["log_bytes"]:
+        warn(f"{size}, less than a {board.title} should; its log is limited to {room_bytes:,} bytes")
+    return min(room_bytes, int(board.table["log_bytes"]))
+
+
 def _modules_to_send(repl: Repl, survey: Survey, modules: dict[str, bytes]) -> set[str]:
     if survey.slot:
         with suppress(BoardError):  # a pack that is missing or damaged is replaced whole
@@ -110,7 +122,7 @@ def _modules_to_send(repl: Repl, survey: Survey, modules: dict[str, bytes]) -> s
 
 
 def _check_room(repl: Repl, contents: list[bytes]) -> None:
-    block_bytes, free_blocks = repl.call("storage")
+    block_bytes, _, free_blocks = repl.call("storage")
     needed_blocks = _SPARE_BLOCKS + sum(len(data) // block_bytes + 1 for data in contents)
     if needed_blocks > free_blocks:
         raise StillwellError(

@@ -3,6 +3,7 @@
 import argparse
 import errno
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -22,6 +23,19 @@ if sys.platform != "win32":
 
     LINK_ERRORS += (termios.error,)
 _WRITE_LIMIT_S = 10.0
+
+
+class Transport(SerialTransport):  # type: ignore[misc]
+    """mpremote's transport, with every read bounded: its own listens for ever to a port that never stops talking."""
+
+    def read_until(
+        self, _: int, ending: bytes, timeout: object = None, data_consumer: None = None, timeout_overall: float = 0
+    ) -> bytes:
+        deadline_s = time.monotonic() + (timeout_overall or self.serial.timeout)
+        data = bytearray()
+        while not data.endswith(ending) and time.monotonic() < deadline_s:
+            data += self.serial.read(1)
+        return bytes(data)
 
 
 def add_port_option(parser: argparse.ArgumentParser) -> None:
@@ -47,9 +61,9 @@ def find_port(usb_ids: list[str] | None = None, hint: str = "") -> str:
 
 
 @contextmanager
-def open_port(port: str) -> Iterator[SerialTransport]:
+def open_port(port: str) -> Iterator[Transport]:
     try:
-        transport = SerialTransport(port)
+        transport = Transport(port)
     except (TransportError, ValueError):
         raise StillwellError(f"cannot open {port}: {_why_not(port)}") from None
     try:

@@ -8,14 +8,12 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from functools import partial
 from typing import Any, TypeVar
 
 import serial
 from mpremote.transport import TransportError
-from mpremote.transport_serial import SerialTransport
 
-from stillwell_host.board.ports import LINK_ERRORS, open_port, unplugged
+from stillwell_host.board.ports import LINK_ERRORS, Transport, open_port, unplugged
 from stillwell_host.board.sources import onboard_source
 from stillwell_host.errors import StillwellError
 
@@ -26,6 +24,7 @@ _ATTEMPTS = 5
 _REPLY_LIMIT_S = 5.0
 _FIRST_REPLY_LIMIT_S = 20.0
 _KEEP_ALIVE_S = 1.0
+_POLL_S = 0.1
 _CHUNK_BYTES = 1536
 _SOFT_RESET = b"\x04"
 _GARBLED = (TransportError, ValueError, struct.error, serial.SerialTimeoutException)
@@ -44,7 +43,7 @@ class BoardError(StillwellError):
 class Repl:
     """`step` says what is being done, for the message if it fails. `restart_main` runs main.py at the end."""
 
-    def __init__(self, port: str, transport: SerialTransport, hint: str) -> None:
+    def __init__(self, port: str, transport: Transport, hint: str) -> None:
         self.port = port
         self.step = "connecting"
         self.restart_main = False
@@ -53,19 +52,23 @@ class Repl:
         self._hint = hint
         self._calls = 0
         self._called_s = time.monotonic()
-        self._read_until = transport.read_until
-        self._set_patience(_REPLY_LIMIT_S)
+        self._link = transport.serial
+        self._link.timeout = _FIRST_REPLY_LIMIT_S
+
+    @property
+    def boot_limit_s(self) -> float:
+        """How long a station may take to start on a board of this speed."""
+        return 6 * float(self._link.timeout)
 
     def start(self) -> None:
         """Stop whatever is running, and load the agent."""
         self._handshake(soft_reset=False)
-        self._set_patience(_FIRST_REPLY_LIMIT_S)
         self.restart_main = self._retried(lambda: self._holds("'main.py' in __import__('os').listdir()"))
         if self.restart_main:
             self._handshake(soft_reset=True)  # frees its memory, and stops its timers
         started_s = time.monotonic()
         self.load("agent")
-        self._set_patience(max(_REPLY_LIMIT_S, 20 * (time.monotonic() - started_s)))  # an emulator is very slow
+        self._link.timeout = max(_REPLY_LIMIT_S, 20 * (time.monotonic() - started_s))  # an emulator is very slow
 
     def load(self, name: str) -> None:
         """Define the functions of a file in `onboard/` on the board."""
@@ -106,27 +109,26 @@ class Repl:
     def finish(self, orderly: bool) -> None:
         """Leave the raw REPL. A soft reset then runs main.py and, unlike a hard one, keeps the clock and the port."""
         if not orderly:
-            self._transport.serial.write(b"\x03")
+            self._link.write(b"\x03")
         self._transport.exit_raw_repl()
         if self.restart_main:
-            self._transport.serial.write(_SOFT_RESET)
-        self._read_until(1, b"soft reboot" if self.restart_main else b">>> ", timeout_overall=_REPLY_LIMIT_S)
+            self._link.write(_SOFT_RESET)
+        self._transport.read_until(1, b"soft reboot" if self.restart_main else b">>> ", timeout_overall=_REPLY_LIMIT_S)
 
     def _exchange(self, request: bytes) -> tuple[str | None, Any]:
-        link = self._transport.serial
         self._transport.exec_raw_no_follow(f"call({request!r},{zlib.crc32(request)})")
-        size, check = map(int, link.read_until(b"\n", 32).split())
-        reply = link.read(size)
+        size, check = map(int, self._link.read_until(b"\n", 32).split())
+        reply = self._link.read(size)
         if zlib.crc32(reply) != check:
             raise ValueError("damaged reply")
         number, exception, result = json.loads(reply)
         if number != self._calls:
             raise ValueError("stale reply")
-        self._transport.follow(link.timeout)
+        self._transport.follow(self._link.timeout)
         return exception, result
 
     def _execute(self, source: str) -> bytes:
-        output, error = self._transport.exec_raw(source, timeout=self._transport.serial.timeout)
+        output, error = self._transport.exec_raw(source)
         if error:
             raise TransportError(error.decode(errors="replace").strip().splitlines()[-1:])
         return bytes(output)
@@ -156,13 +158,13 @@ class Repl:
         )
 
     def _handshake(self, soft_reset: bool) -> None:
-        patience_s = self._transport.serial.timeout
+        patience_s = self._link.timeout
         for wait_s in _HANDSHAKE_WAITS_S:
             with suppress(*_GARBLED), self._speaking():
-                self._transport.serial.timeout = min(wait_s, 0.1)
+                self._link.timeout = _POLL_S
                 limit_s = patience_s if soft_reset else wait_s
                 self._transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=limit_s)
-                self._transport.serial.timeout = patience_s
+                self._link.timeout = patience_s
                 self._transport.use_raw_paste = True  # one damaged byte makes mpremote give up flow control
                 return
         raise StillwellError(
@@ -170,11 +172,6 @@ class Repl:
             "check that it is the board's port and that the board runs MicroPython, then unplug it and try again"
             + ("" if self._calls else self._hint)
         )
-
-    def _set_patience(self, limit_s: float) -> None:
-        """Bound every read: mpremote alone would listen for ever to a port that never stops talking."""
-        self._transport.serial.timeout = limit_s
-        self._transport.read_until = partial(self._read_until, timeout_overall=limit_s)
 
     @contextmanager
     def _speaking(self) -> Iterator[None]:
@@ -188,7 +185,7 @@ class Repl:
 
 
 @contextmanager
-def take_over(port: str, transport: SerialTransport, hint: str = "") -> Iterator[Repl]:
+def take_over(port: str, transport: Transport, hint: str = "") -> Iterator[Repl]:
     """Stop a board, and on leaving, even by an error, start its main.py again. `hint` is for a port that is silent."""
     repl = Repl(port, transport, hint)
     orderly = False

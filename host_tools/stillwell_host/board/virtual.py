@@ -19,7 +19,8 @@ _UNREAD_LIMIT_BYTES = 65536
 _START_LIMIT_S = 30.0
 _POLL_S = 0.02
 _RAW_BANNER, _FRIENDLY_PROMPT = b"raw REPL; CTRL-B to exit", b"\n>>> "
-_ENTER_RAW_REPL = b"\x01"
+_ENTER_RAW_REPL, _INTERRUPT = b"\x01", b"\x03"
+_HOLD_LIMIT_S = 2.0
 
 
 class VirtualBoard:
@@ -37,6 +38,7 @@ class VirtualBoard:
         self._to_host = self._to_board = self._recent = b""
         self._in_raw_repl = False
         self._watchdog_due_s: float | None = None
+        self._held_since_s: float | None = None
         self._environment: dict[str, str] = {}
 
     def __enter__(self) -> "VirtualBoard":
@@ -118,7 +120,8 @@ class VirtualBoard:
         """Carry bytes both ways until the interpreter ends, the watchdog bites or the power is cut."""
         booted = False
         while not self._stopping.is_set():
-            waiting = [self._host] * bool(self._to_host) + [board] * bool(self._to_board and booted)
+            deliver = booted and self._to_board and self._may_deliver(process)
+            waiting = [self._host] * bool(self._to_host) + [board] * bool(deliver)
             readable, writable, _ = select.select([self._host, board, reports], waiting, [], _POLL_S)
             if self._host in readable:
                 self._to_board += _read(self._host)
@@ -137,6 +140,14 @@ class VirtualBoard:
             if self._watchdog_due_s is not None and time.monotonic() >= self._watchdog_due_s:
                 self.watchdog_resets += 1
                 return
+
+    def _may_deliver(self, process: "subprocess.Popen[bytes]") -> bool:
+        """Hold Ctrl-C briefly while the interpreter is busy: unlike a board, it can hang if stopped just anywhere."""
+        if _INTERRUPT in self._to_board and not _is_asleep(process.pid):
+            self._held_since_s = self._held_since_s or time.monotonic()
+            return time.monotonic() > self._held_since_s + _HOLD_LIMIT_S
+        self._held_since_s = None
+        return True
 
     def _take_output(self, data: bytes) -> None:
         self._to_host = (self._to_host + data)[-_UNREAD_LIMIT_BYTES:]  # like USB, it drops what nobody reads
@@ -174,6 +185,12 @@ def _open_terminal(stack: ExitStack, signals: bool) -> tuple[int, int]:
         modes[tty.CC][termios.VQUIT] = modes[tty.CC][termios.VSUSP] = os.fpathconf(far, "PC_VDISABLE")
         termios.tcsetattr(far, termios.TCSANOW, modes)
     return near, far
+
+
+def _is_asleep(process_id: int) -> bool:
+    with suppress(OSError):
+        return Path(f"/proc/{process_id}/stat").read_text().rpartition(")")[2].split()[0] == "S"
+    return True  # only Linux tells
 
 
 def _read(descriptor: int) -> bytes:

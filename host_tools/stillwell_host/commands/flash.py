@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> None:
     with open_port(port) as transport:
         with take_over(port, transport, _micropython_hint(board)) as repl:
             _install(repl, board, given)
-        _start(StationConsole(port, transport.serial, "starting the new install", args.timeout))
+        timeout_s = max(args.timeout, repl.boot_limit_s)
+        _start(StationConsole(port, transport.serial, "starting the new install", timeout_s))
 
 
 def _choose_port(args: argparse.Namespace, board: Board) -> str:

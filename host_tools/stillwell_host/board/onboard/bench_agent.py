@@ -11,17 +11,17 @@ if TYPE_CHECKING:
 
     from .launcher import mount_pack  # the host has already defined it, in the same namespace
 
-_received = b""
+_received: "list[bytes]" = []
 _detector: "Any" = None
 
 
 def receive(encoded: str) -> None:
-    global _received
-    _received += binascii.a2b_base64(encoded)
+    _received.append(binascii.a2b_base64(encoded))
 
 
 def mount_received() -> None:
-    mount_pack(_received)
+    mount_pack(b"".join(_received))
+    _received.clear()
 
 
 def start_detector(settings: "dict[str, Any]") -> "tuple[int, int, int]":

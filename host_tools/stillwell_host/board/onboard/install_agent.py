@@ -56,10 +56,10 @@ def keep_main(stem: str) -> str:
     return name
 
 
-def storage() -> "tuple[int, int]":
-    """Return the bytes in a block, and the blocks that are free."""
+def storage() -> "tuple[int, int, int]":
+    """Return the bytes in a block, the blocks in all, and those that are free."""
     sizes = os.statvfs(os.getcwd())
-    return sizes[0], sizes[3]
+    return sizes[0], sizes[2], sizes[3]
 
 
 def begin_file(name: str) -> None:

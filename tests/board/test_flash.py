@@ -1,0 +1,170 @@
+import base64
+
+import pytest
+
+from board.rig import ask, await_reading, desk_settings, evaluate
+from stillwell import __version__
+from stillwell_host.board import install, pack, self_test
+from stillwell_host.board.catalog import load_board
+from stillwell_host.board.compiler import Target, firmware_files
+from stillwell_host.board.repl import Repl
+from stillwell_host.board.survey import Survey
+from stillwell_host.board.virtual import VirtualBoard
+
+INSTALLED = ["board.json", "log", "main.py", "station.json"]
+READ_SETTINGS = "open('station.json').read()"
+
+
+@pytest.fixture
+def flash(stillwell):
+    return lambda board, *options: stillwell("flash", "--board", "pico", "--port", board.port, *options)
+
+
+def log_of(board):
+    return b"".join(base64.b64decode(ask(board, "read", name, 0, size)) for name, size in ask(board, "files"))
+
+
+def test_a_bare_board_becomes_a_station_whose_first_reading_is_dated(flash, bare):
+    done = flash(bare)
+    assert done.status == 0, done.err
+    assert "simulated tide" in done.err
+    await_reading(bare)
+    status = ask(bare, "status")
+    assert (status["station"], status["version"], status["clock_trusted"]) == ("DESK", __version__, True)
+    assert all(reading[-1] for reading in status["readings"])
+    assert evaluate(bare, "os.listdir()") == [*INSTALLED, "stillwell-a.pack"]
+
+
+def test_an_update_sends_what_changed_and_keeps_the_settings_and_the_log(flash, station, new_firmware):
+    settings = evaluate(
+        station, "write('station.json', open('station.json').read().replace('DESK', 'OURS'))", READ_SETTINGS
+    )
+    log = log_of(station)
+    assert "sent 1 of" in flash(station).out
+    status = ask(station, "status")
+    assert (status["station"], status["version"]) == ("OURS", new_firmware)
+    assert log and log_of(station).startswith(log)
+    assert evaluate(station, f"os.listdir(), {READ_SETTINGS}") == [[*INSTALLED, "stillwell-b.pack"], settings]
+    assert "already up to date" in flash(station).out
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "os.remove('stillwell-a.pack')",
+        "write('stillwell-a.pack', 'junk')",
+        "(lambda file: (file.seek(9000), file.write(b'junk'), file.close()))(open('stillwell-a.pack', 'r+b'))",
+        "write('board.json', '{')",
+    ],
+)
+def test_a_damaged_install_is_repaired(flash, station, damage):
+    evaluate(station, damage)
+    done = flash(station)
+    assert done.status == 0, done.err
+    assert "Firmware   sent" in done.out
+
+
+def test_bad_settings_are_refused_before_any_port_is_opened(stillwell, tmp_path):
+    config = desk_settings(tmp_path, interval_s=7)
+    assert "interval_s is 7" in stillwell("flash", "--board", "pico", "--config", config, "--port", "absent").err
+
+
+def test_damaged_settings_on_the_board_are_not_silently_replaced(flash, station):
+    evaluate(station, "write('station.json', '{')")
+    done = flash(station)
+    assert done.status == 1
+    assert "give one with --config" in done.err
+    assert evaluate(station, READ_SETTINGS) == "{"
+
+
+def test_another_main_py_is_kept(flash, bare):
+    evaluate(bare, "write('main.py', 'ours = 1')", "write('main-before-stillwell.py', 'older')")
+    assert "main-before-stillwell-2.py" in flash(bare).err
+    kept = "[open(f'main-before-stillwell{n}.py').read() for n in ('', '-2')]"
+    assert evaluate(bare, kept) == ["older", "ours = 1"]
+
+
+def test_the_wrong_board_is_refused(flash, bare, monkeypatch):
+    monkeypatch.setattr(Survey, "is_unix", False)
+    assert "a Raspberry Pi Pico has an RP2040" in flash(bare).err
+
+
+def _fail_the_self_test(monkeypatch):
+    monkeypatch.setattr(self_test, "disagreements", lambda *_: [3])
+
+
+def _wear_the_flash(monkeypatch):
+    send = Repl.send
+    monkeypatch.setattr(Repl, "send", lambda repl, to, data, advance: send(repl, to, data[:-1] + b"?", advance))
+
+
+def _break_a_module(monkeypatch):
+    sound = pack.compile_firmware
+    monkeypatch.setattr(pack, "compile_firmware", lambda path, to: b"M" if path.stem == "station" else sound(path, to))
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (_fail_the_self_test, "the self-test failed"),
+        (_wear_the_flash, "does not read back"),
+        (_break_a_module, "failed while running the self-test"),
+    ],
+)
+def test_an_install_that_fails_its_checks_is_never_started(flash, station, new_firmware, monkeypatch, fault, message):
+    fault(monkeypatch)
+    done = flash(station)
+    assert done.status == 1
+    assert message in done.err
+    assert ask(station, "status")["version"] == __version__
+    assert evaluate(station, "os.listdir()") == [*INSTALLED, "stillwell-a.pack"]
+
+
+def fill(board, size_bytes):
+    evaluate(
+        board, f"(lambda f: ([f.write(bytes(4080)) for _ in range({size_bytes // 4096})], f.close()))(open('x','wb'))"
+    )
+
+
+def test_an_update_fits_beside_a_full_log(flash, station, new_firmware):
+    fill(station, load_board("pico").table["log_bytes"])
+    assert flash(station).status == 0
+
+
+@pytest.mark.parametrize(("name", "blocks"), [("pico", 352), ("pico2", 768), ("esp32", 512)])
+def test_two_installs_in_the_boards_own_code_fit_beside_its_log(name, blocks):
+    table = load_board(name).table
+    files = pack.pack_files(firmware_files(), Target(arch=table["mpy_arch"]), lambda: None)
+    install_blocks = len(pack.pack_bytes(files)) // 4088 + 1 + 3
+    assert 2 * install_blocks + 2 + install._SPARE_BLOCKS <= blocks - table["log_bytes"] // 4096
+
+
+def test_without_room_nothing_is_changed(flash, station, new_firmware):
+    fill(station, evaluate(station, "os.statvfs('/')[3] - 12") * 4096)
+    assert "bytes free, and the install needs" in flash(station).err
+    assert ask(station, "status")["version"] == __version__
+
+
+def test_a_board_with_less_storage_gets_a_smaller_log_or_a_refusal(flash, micropython, tmp_path):
+    for blocks in (212, 24):
+        (tmp_path / str(blocks)).write_bytes(b"\xff" * 4096 * blocks)
+    with VirtualBoard(tmp_path / "212") as board:
+        assert "its log is limited to 638,976 bytes" in flash(board).err
+        assert ask(board, "status")["log_limit_bytes"] == 638_976
+    with VirtualBoard(tmp_path / "24") as board:
+        assert "too little for a station" in flash(board).err
+
+
+def test_a_missing_clock_chip_is_an_error_but_the_station_runs(flash, bare):
+    done = flash(bare, "--config", load_board("pico").folder / "station.json")
+    assert done.status == 1
+    assert "check the DS3231's wiring" in done.err
+    assert ask(bare, "status")["station"] == "PIER1"
+
+
+def test_a_version_1_install_is_still_read(bare):
+    frozen = b"SWP10017\n/a/b.py 0 5\n/c.py 5 0\nx = 7"
+    assert pack.pack_bytes({"a/b.py": b"x = 7", "c.py": b""}) == frozen
+    launcher = install.onboard_source("launcher")
+    assert evaluate(bare, f"exec({launcher!r}, globals())", f"mount_pack({frozen!r})", "__import__('a.b').b.x") == 7
+    assert install.main_heading("stillwell-a") == "# Written by stillwell flash, layout 1: stillwell-a\n"

@@ -1,0 +1,146 @@
+import base64
+import csv
+import io
+import re
+import time
+
+import pytest
+
+from board.cable import Cable
+from board.rig import ask, await_reading, desk_settings
+from stillwell_host.board import clock, download
+from stillwell_host.board.console import RefusedError, StationConsole
+from stillwell_host.commands.pull import _utc_s
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_the_four_commands_leave_the_station_running(stillwell, station, tmp_path):
+    restarts = ask(station, "status")["restarts"]
+    before = stillwell("status", "--port", station.port).out
+    assert "not trusted: run `stillwell set-clock`" in before
+    assert re.search(r"Faults .*sensor 0", before)
+    assert re.search(r"Z +-?\d+ mm  2 not evaluated", before)
+    assert stillwell("set-clock", "--port", station.port).status == 0
+    assert abs(ask(station, "status")["utc_s"] - time.time()) < 5
+    assert stillwell("measure", "--port", station.port).out.startswith("Level ")
+    pulled = stillwell("pull", "--port", station.port, "-o", "-", "--events", tmp_path / "events.csv")
+    assert pulled.out.startswith("time,level_mm,flag")
+    assert rows(pulled.out)[0]["station"] == "DESK"
+    assert rows((tmp_path / "events.csv").read_text())[-1]["event"] == "clock"
+    assert (ask(station, "status")["restarts"], station.watchdog_resets) == (restarts, 0)
+
+
+def test_pulling_without_a_pause_costs_no_slot_and_deletes_nothing(stillwell, bare, tmp_path):
+    stillwell("flash", "--board", "pico", "--port", bare.port, "--config", desk_settings(tmp_path, interval_s=2))
+    first = last = rows(stillwell("pull", "--port", bare.port, "-o", "-").out)
+    deadline_s = time.monotonic() + 30
+    while len(last) < len(first) + 2 and time.monotonic() < deadline_s:
+        with Cable(bare.port, to_board=lambda data: time.sleep(0.05) or data) as cable:
+            last = rows(stillwell("pull", "--port", cable.port, "-o", "-").out)
+    assert len(last) >= len(first) + 2
+    assert all(row["level_mm"] for row in last)
+    assert [row["level_mm"] for row in last[: len(first)]] == [row["level_mm"] for row in first]
+
+
+def test_a_pull_is_the_same_over_a_noisy_line(stillwell, station):
+    clean = rows(stillwell("pull", "--port", station.port, "-o", "-").out)
+    spoiled = []
+
+    def spoil_once(data):
+        if len(data) > 500 and not spoiled:
+            spoiled.append(data)
+            return data[:300] + bytes([data[300] ^ 1]) + data[301:]
+        return data
+
+    with Cable(station.port, to_host=spoil_once) as cable:
+        noisy = stillwell("pull", "--port", cable.port, "-o", "-")
+    assert spoiled
+    assert "warning" not in noisy.err
+    assert rows(noisy.out)[0]["level_mm"] == clean[0]["level_mm"]
+
+
+def test_since_leaves_out_earlier_readings(stillwell, bare):
+    stillwell("flash", "--board", "pico", "--port", bare.port)
+    await_reading(bare)
+    pulled = [
+        stillwell("pull", "--port", bare.port, "-o", "-", "--since", day).out for day in ("2001-01-01", "2099-01-01")
+    ]
+    assert [bool(rows(text)) for text in pulled] == [True, False]
+
+
+class LogServer:
+    """Stands for a console. Each file holds its own start time, and "" is a time that is not trusted."""
+
+    port = "here"
+
+    def __init__(self, starts, discarded=(), unreadable=()):
+        self.files = {str(index): start.ljust(4).encode() for index, start in enumerate(starts)}
+        self.discarded, self.unreadable = discarded, unreadable
+
+    def ask(self, command, name=None, offset=0, count=0):
+        if command == "files":
+            return [(name, len(data)) for name, data in self.files.items()]
+        if name in self.discarded:
+            del self.files[name]
+        if name in (*self.discarded, *self.unreadable):
+            raise RefusedError("here", "reading", "OSError", "")
+        return base64.b64encode(self.files[name][offset : offset + min(count, 3)])
+
+
+@pytest.mark.parametrize(
+    ("starts", "since_s", "fetched"),
+    [
+        (["10", "20", "30"], None, ["10", "20", "30"]),
+        (["10", "20", "30"], 25, ["20", "30"]),
+        (["10", "20", "30"], 99, ["30"]),
+        (["10", "", "20"], 25, ["10", "", "20"]),
+        (["10", "90", "20"], 25, ["10", "90", "20"]),  # the clock was set back
+    ],
+)
+def test_only_files_that_surely_end_before_the_date_are_skipped(monkeypatch, starts, since_s, fetched):
+    monkeypatch.setattr(download, "file_start_s", lambda head: int(head) if head.strip() else None)
+    assert [data.decode().strip() for data in download.download_log(LogServer(starts), since_s)] == fetched
+
+
+def test_a_file_discarded_during_a_pull_is_reported_and_one_that_cannot_be_read_is_an_error(capsys):
+    assert download.download_log(LogServer(["10", "20"], discarded=["0"]), None) == [b"20  "]
+    assert "discarded its oldest file" in capsys.readouterr().err
+    with pytest.raises(RefusedError):
+        download.download_log(LogServer(["10", "20"], unreadable=["0"]), None)
+
+
+@pytest.mark.parametrize("text", ["1970-01-02", "1970-01-02T00:00Z", "1970-01-02 00:00:00", "1970-01-01T18:00-06:00"])
+def test_since_is_utc_unless_it_says_otherwise(text):
+    assert _utc_s(text) == 86400
+
+
+@pytest.mark.parametrize(
+    ("sensor_mm", "datum_mm", "advice"),
+    [([-3266], 0, 'put "datum_mm": 4500'), ([-3266], 4500, 'keep "datum_mm": 4500'), ([30, 900, 34], 7, ": 1200 in")],
+)
+def test_the_datum_is_the_staff_less_the_sensor(stillwell, monkeypatch, sensor_mm, datum_mm, advice):
+    replies = iter([0, *({"sensor_mm": mm, "datum_mm": datum_mm, "level_mm": mm + datum_mm} for mm in sensor_mm)])
+    monkeypatch.setattr(StationConsole, "ask", lambda *_: next(replies))
+    with Cable() as cable:
+        assert advice in stillwell("measure", "--staff-mm", 1234, "--count", len(sensor_mm), "--port", cable.port).out
+
+
+def test_a_silent_sensor_is_an_error_that_does_not_stop_the_station(stillwell, bare, tmp_path):
+    config = desk_settings(tmp_path, sensor={"type": "sdi12"}, interval_s=3600, transmit={})
+    stillwell("flash", "--board", "pico", "--port", bare.port, "--config", config)
+    done = stillwell("measure", "--port", bare.port)
+    assert done.status == 1
+    assert "SDI-12 sensor gave no reply" in done.err
+    assert ask(bare, "status")["restarts"] == 0
+
+
+@pytest.mark.parametrize(("utc_s", "words"), [(100, "within a second"), (107, "7 s ahead of"), (40, "60 s behind")])
+def test_the_clock_error_has_its_sign(utc_s, words):
+    assert words in clock.describe_clock({"utc_s": utc_s, "clock_trusted": True}, 100.4)
+
+
+def test_a_board_without_a_station_is_recognised(stillwell, bare):
+    assert "with no station running" in stillwell("status", "--port", bare.port).err
