@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _CHECKPOINT = "detector"
 _CHECKPOINT_SAMPLES = const(240)
 # A longer gap, like a step backwards, is a change of clock: the record before it says nothing of the water now.
-LONGEST_GAP_S = const(366 * 86400)
+_LONGEST_GAP_S = const(366 * 86400)
 # More than a header and its events take, so that a file's size gives a safe estimate of its samples.
 _HEADER_BYTES = const(1500)
 
@@ -105,7 +105,7 @@ class Recorder:
         if self.recent:
             last = self.recent[-1]
             gap_s = sample.time_s - last.time_s
-            unbroken = 0 < gap_s <= LONGEST_GAP_S and sample.interval_s == last.interval_s
+            unbroken = 0 < gap_s <= _LONGEST_GAP_S and sample.interval_s == last.interval_s
             # More missing samples than the detector remembers change nothing.
             missed = min(gap_s // last.interval_s - 1, self._detector.history_samples + self.delay)
             for count in range(missed if unbroken else self.delay):

@@ -180,7 +180,9 @@ class Station:
     def _transmit(self, now_s: int) -> bool:
         """Send the message that is due, if one is."""
         recent, outbox = self._recorder.recent, self._outbox
-        if not recent or not 0 <= now_s - recent[-1].time_s + GRACE_S <= _STALE_S + GRACE_S:
+        if not recent or recent[-1].interval_s != self._settings["interval_s"]:
+            return False
+        if not -GRACE_S <= now_s - recent[-1].time_s <= _STALE_S:
             return False
         load_s = self._messages.take(now_s)
         if load_s is None:

@@ -11,7 +11,6 @@ from stillwell import __version__, clock, sensors, telemetry
 from stillwell.compat import TYPE_CHECKING
 from stillwell.console import Console
 from stillwell.log.store import Log
-from stillwell.settings import choose_settings
 from stillwell.station import Station
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Collecting early keeps long-lived objects together; left until the heap is full, they end up splitting it.
-_GARBAGE_BYTES = 24000
+_GARBAGE_BYTES = 32000
 
 
 def run() -> None:
@@ -30,7 +29,7 @@ def run() -> None:
     if hasattr(gc, "threshold"):
         gc.threshold(_GARBAGE_BYTES)
     log = Log("log", board["log_bytes"], timer.feed)
-    settings, problem = choose_settings("station.json", log)
+    settings, problem = _choose_settings(log)
     if problem:
         print(problem)
     hardware = Hardware(board, settings, timer)
@@ -86,6 +85,15 @@ class _Broken:
 
     def _fail(self, *arguments: object) -> None:
         raise OSError(self._text)
+
+
+def _choose_settings(log: Log) -> "tuple[dict[str, Any], str]":
+    from stillwell.settings import choose_settings
+
+    # The validator is not needed again, so give back its heap.
+    del sys.modules["stillwell.settings"]
+    delattr(sys.modules["stillwell"], "settings")
+    return choose_settings("station.json", log)
 
 
 def _built(build: "Callable[..., Any]", *arguments: "Any") -> "Any":

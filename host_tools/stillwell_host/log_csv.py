@@ -9,7 +9,6 @@ from typing import Any, TextIO
 
 from stillwell.detection.flags import MISSING, REASONS
 from stillwell.log.records import Reader, Sample, read_event
-from stillwell.recorder import LONGEST_GAP_S
 from stillwell_host.errors import StillwellError, warn
 from stillwell_host.output import csv_text
 from stillwell_host.timestamps import format_time
@@ -18,6 +17,8 @@ SAMPLE_COLUMNS = ("time", "level_mm", "flag", "station", "provisional", "time_tr
 EVENT_COLUMNS = ("time", "event", "detail", "time_trusted")
 # These tell a reader where it is. What they say is in the samples' own rows, or in other events.
 _BOOKKEEPING = ("file", "time")
+# In slots: a year at six minutes. A longer gap is a change of clock, or a board in a drawer, and gets no rows.
+_LONGEST_GAP = 87_840
 
 
 @dataclass
@@ -80,7 +81,11 @@ def every_slot(log: LogContents) -> Iterator[tuple[Sample, str]]:
     """The samples with their stations, and a missing reading for each slot that the station missed."""
     last = None
     for sample, station in zip(log.samples, log.stations, strict=True):
-        if last and last.interval_s == sample.interval_s and sample.time_s - last.time_s <= LONGEST_GAP_S:
+        if (
+            last
+            and last.interval_s == sample.interval_s
+            and sample.time_s - last.time_s <= _LONGEST_GAP * last.interval_s
+        ):
             for time_s in range(last.time_s + last.interval_s, sample.time_s, last.interval_s):
                 yield Sample(time_s, last.interval_s, last.trusted and sample.trusted, None, MISSING), station
         yield sample, station

@@ -242,7 +242,7 @@ class Agent:
             self._each_slot(world.now_ms // 1000)  # such a link waits for no slot
         world.power_up()
         self._mount(False)
-        for name in os.listdir("log"):
+        for name in os.listdir("log") if "log" in os.listdir() else ():
             with open("log/" + name, "rb") as source, open(self._folder + "/log/" + name, "wb") as copy:
                 while chunk := source.read(1024):
                     copy.write(chunk)
