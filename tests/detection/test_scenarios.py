@@ -1,10 +1,14 @@
 """What the default detector says of water and faults that a technician would recognise, on both interpreters."""
 
+import inspect
+
 import pytest
 
 from detection.waters import LIMIT_MM, hostile, moved, tide
 from pushing import ON_MICROPYTHON, push_cases
-from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT, Detector
+from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT, Detector, make_detector
+from stillwell.detection.methods import SETTINGS
+from stillwell.detection.qartod import QartodTests
 
 CALM = [1200] * 30
 TIDE = tide(120)
@@ -122,3 +126,10 @@ def test_the_first_pushes_give_no_flag():
 def test_a_bad_setting_is_named(settings):
     with pytest.raises(ValueError, match=f"{next(iter(settings))} is .*; use"):
         Detector(**settings)
+
+
+@pytest.mark.parametrize("method", SETTINGS)
+def test_the_listed_settings_are_those_that_each_detector_takes(method):
+    builders = [type(make_detector(method)), *[QartodTests] * (method == "fused")]
+    parameters = [parameter for build in builders for parameter in inspect.signature(build).parameters.values()]
+    assert SETTINGS[method].split() == [each.name for each in parameters if each.default is not each.empty]

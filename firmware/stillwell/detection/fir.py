@@ -19,7 +19,6 @@ class FirDetector(StreamingDetector):
     A sample with a gap within H of it has no output, and is not judged. A spike's estimate is its neighbours' mean.
     """
 
-    SETTINGS = ("taps", "threshold_hundredths", "rms_samples")
     STATE = StreamingDetector.STATE + ("_levels", "_unbroken", "_strengths", "_rms", "limit")
 
     def __init__(

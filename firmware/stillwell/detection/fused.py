@@ -18,21 +18,6 @@ class Detector(StreamingDetector):
     Each reading meets the tracker at once, for its provisional flag, and the window when five more have come.
     """
 
-    SETTINGS = (
-        "floor_mm",
-        "threshold_hundredths",
-        "provisional_floor_mm",
-        "jump_mm",
-        "hold_samples",
-        "fail_below_mm",
-        "fail_above_mm",
-        "suspect_below_mm",
-        "suspect_above_mm",
-        "max_step_mm",
-        "stuck_suspect_samples",
-        "stuck_fail_samples",
-        "stuck_tolerance_mm",
-    )
     STATE = StreamingDetector.STATE + ("_readings", "_marks", "_after_outlier", "_tests", "_tracker", "_window")
     history_samples = 480
 

@@ -16,7 +16,6 @@ class HampelDetector(StreamingDetector):
     The provisional flag holds the newest sample to the same limit, from the median and from the sample before.
     """
 
-    SETTINGS = ("half_window", "threshold_hundredths")
     STATE = StreamingDetector.STATE + ("_arrivals", "_sorted")
 
     def __init__(self, *, half_window: int = 5, threshold_hundredths: int = 300) -> None:

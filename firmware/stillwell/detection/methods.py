@@ -7,6 +7,16 @@ if TYPE_CHECKING:
 
     from stillwell.detection.base import StreamingDetector
 
+# MicroPython cannot list a function's keywords, so they stand here too; a test holds the two together.
+SETTINGS = {
+    "fused": (
+        "floor_mm threshold_hundredths provisional_floor_mm jump_mm hold_samples fail_below_mm fail_above_mm "
+        "suspect_below_mm suspect_above_mm max_step_mm stuck_suspect_samples stuck_fail_samples stuck_tolerance_mm"
+    ),
+    "hampel": "half_window threshold_hundredths",
+    "fir": "taps threshold_hundredths rms_samples",
+}
+
 
 def make_detector(method: str = "fused", **settings: "Any") -> "StreamingDetector":
     """See stillwell.make_detector."""
@@ -26,8 +36,9 @@ def make_detector(method: str = "fused", **settings: "Any") -> "StreamingDetecto
         build = FirDetector
     else:
         raise ValueError("method is %r; use fused, hampel or fir" % (method,))
+    known = SETTINGS[method].split()
     for name in settings:
-        if name not in build.SETTINGS:
-            raise ValueError("%s is not a setting of the %s method; use %s" % (name, method, ", ".join(build.SETTINGS)))
+        if name not in known:
+            raise ValueError("%s is not a setting of the %s method; use %s" % (name, method, ", ".join(known)))
     detector: StreamingDetector = build(**settings)
     return detector

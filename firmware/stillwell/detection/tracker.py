@@ -66,14 +66,14 @@ class Tracker:
     def push(self, level_mm: int) -> int:
         forecast_q4 = self._level_q4 + self._slope_q4
         error_q4 = (level_mm << 4) - forecast_q4
-        error_mm = (error_q4 if error_q4 > 0 else -error_q4) >> 4
+        error_mm = abs(error_q4) >> 4
         noise_q4 = self._noise_q4
-        limit_mm = self._floor_mm + (5 * noise_q4 >> 5)
+        limit_mm = self._floor_mm + (5 * noise_q4 >> 5)  # 2.5 times the noise
         if error_mm > limit_mm or self._coasted > 2:
             return self._depart(level_mm, error_mm, limit_mm)
         self._level_q4 = forecast_q4 + (5 * error_q4 >> 3)
         self._slope_q4 += error_q4 >> 2
-        self._noise_q4 = noise_q4 - (noise_q4 >> 4) + (error_mm if error_mm < _MOST_NOISE_MM else _MOST_NOISE_MM)
+        self._noise_q4 = noise_q4 - (noise_q4 >> 4) + min(error_mm, _MOST_NOISE_MM)
         self._novelty_mm = 0
         self._keep(level_mm)
         if self._unsettled:
@@ -112,7 +112,7 @@ class Tracker:
 
     def _depart(self, level_mm: int, error_mm: int, limit_mm: int) -> int:
         """Judge a reading that is off the track, or that follows a pause."""
-        jump_mm = self._jump_mm + (self._noise_q4 >> 2)
+        jump_mm = self._jump_mm + (self._noise_q4 >> 2)  # 4 times the noise
         from_kept_mm = abs(level_mm - self.kept_mm)
         from_fault_mm = abs(level_mm - self._fault_mm)
         at_fault = self._fault_life > 0 and 8 * from_fault_mm < from_kept_mm
@@ -124,21 +124,24 @@ class Tracker:
 
         frozen = alive and from_fault_mm == 0
         if at_fault and from_kept_mm > jump_mm and (frozen or self._proven):
+            # A known fault stays one, however far the water may have drifted meanwhile.
             jumped = True
             hold_samples = _FAULT_MEMORY_SAMPLES if frozen and self._proven else 5 * self._hold_samples
         elif settled and error_mm <= limit_mm + slack_mm:
+            # Back after a pause: the forecast is stale, so take the reading as it is.
             self._slope_q4 += ((level_mm << 4) - self._level_q4 - self._slope_q4) // (self._coasted + 2)
             self._level_q4 = level_mm << 4
             self._keep(level_mm)
             return ON_TRACK
         else:
             # A surge or a bore that outruns the forecast step by step has not jumped.
-            sudden = self._jumped or abs(level_mm - self._last_mm - (self._slope_q4 >> 4)) > jump_mm
-            jumped = error_mm > jump_mm + slack_mm and bool(sudden)
+            sudden = self._jumped > 0 or abs(level_mm - self._last_mm - (self._slope_q4 >> 4)) > jump_mm
+            jumped = error_mm > jump_mm + slack_mm and sudden
             hold_samples = self._hold_samples if settled else 0
 
+        # Novelty is the distance from whatever might explain a reading: the forecast, the one before, or the fault.
         earlier_novelty_mm = self._novelty_mm
-        self._novelty_mm = min(min(error_mm, abs(level_mm - self._last_mm)), _MOST_NOISE_MM)
+        self._novelty_mm = min(error_mm, abs(level_mm - self._last_mm), _MOST_NOISE_MM)
         if at_fault:
             self._novelty_mm = min(self._novelty_mm, from_fault_mm)
         # A return to the fault level casts no doubt on the track, unless that level moves and the track does not.

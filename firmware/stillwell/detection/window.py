@@ -47,15 +47,13 @@ class Window:
         centre = self.levels.newest - HALF_WINDOW
         before_mm = levels[centre - 1]
         near_mm = before_mm + levels[centre + 1]
-        residual_mm = level_mm - ((7 * near_mm + levels[centre - 2] + levels[centre + 2] + 8) >> 4)
-        if residual_mm < 0:
-            residual_mm = -residual_mm
+        residual_mm = abs(level_mm - ((7 * near_mm + levels[centre - 2] + levels[centre + 2] + 8) >> 4))
         noise_q4 = self._noise_q4
         limit_mm = self._floor_mm + (noise_q4 >> 4) * self._threshold_hundredths // 200
         if residual_mm < limit_mm:
             # The first sample of a run can lie half-way to the second, but it still leaves the past with a jolt.
             jolt_mm = level_mm - before_mm - ((before_mm - levels[centre - 3]) >> 1)
-            if -limit_mm < jolt_mm >> 1 < limit_mm:
+            if abs(jolt_mm) < 2 * limit_mm:
                 self._noise_q4 = noise_q4 - (noise_q4 >> 4) + min(residual_mm, DIFFERENCE_LIMIT_MM)
                 return PASSED
         return self.examine(level_mm, True)
@@ -99,7 +97,7 @@ class Window:
         self.estimate_mm = median_mm + between_mm
         residual_mm = sign * (deviation_mm - between_mm)
         if learn:
-            self._noise_q4 += min(min(abs(residual_mm), limit_mm), DIFFERENCE_LIMIT_MM) - (self._noise_q4 >> 4)
+            self._noise_q4 += min(abs(residual_mm), limit_mm, DIFFERENCE_LIMIT_MM) - (self._noise_q4 >> 4)
 
         # A short swell looks like a run, and a long interpolation is less exact.
         needed_mm = limit_mm + 2 * self._floor_mm if outlier == LEADS_RUN or left + right > 3 else limit_mm
@@ -107,7 +105,7 @@ class Window:
             return PASSED
         if residual_mm > _SURE_TIMES_LIMIT * needed_mm and right < HALF_WINDOW:
             next_mm = deviations[HALF_WINDOW + right + 1]
-            self.sure = max(max(abs(before_mm), abs(after_mm)), abs(next_mm)) < limit_mm
+            self.sure = max(abs(before_mm), abs(after_mm), abs(next_mm)) < limit_mm
         return outlier
 
     def _detrend(self) -> int:
