@@ -43,6 +43,7 @@ def test_init_writes_valid_settings_but_never_over_a_file(stillwell, tmp_path, m
         ({"watchdog_ms": "8000"}, "watchdog_ms must be given, as a whole number"),
         ({"watchdog_ms": 100}, "at least 8000"),
         ({"battery": {"pin": 3}}, "battery.full_scale_mv must be given"),
+        ({"link_uart": {"id": 0, "tx": None}}, "link_uart takes id, tx and rx"),
         ({"mpy_arch": "z80"}, "mpy_arch must be"),
         ({"led": 25}, "'led' is not a known key"),
     ],

@@ -64,6 +64,11 @@ def test_a_damaged_install_is_repaired(flash, station, damage):
     assert "Firmware   sent" in done.out
 
 
+def test_a_micropython_without_deflate_is_sent_plain_data(flash, bare):
+    evaluate(bare, "sys.modules.update(deflate=None)")
+    assert flash(bare).status == 0
+
+
 def test_bad_settings_are_refused_before_any_port_is_opened(stillwell, tmp_path):
     config = desk_settings(tmp_path, interval_s=7)
     assert "interval_s is 7" in stillwell("flash", "--board", "pico", "--config", config, "--port", "absent").err

@@ -108,6 +108,9 @@ def _check(table: Any) -> None:
         section = table[section_name] if section_name else table
         if section is not None and (name not in section or type(section[name]) not in types):
             raise ValueError(f"{key} must be given, as {' or '.join(_TYPE_NAMES[kind] for kind in types)}")
+    for uart in ("sensor_uart", "link_uart"):
+        if any(name not in ("id", "tx", "rx") or type(pin) not in _PIN for name, pin in table[uart].items()):
+            raise ValueError(f"{uart} takes id, tx and rx, each as a whole number or text")
     if unknown := sorted(table.keys() - _KEYS):
         raise ValueError(f"{unknown[0]!r} is not a known key")
     if table["mpy_arch"] not in ARCHITECTURES:

@@ -25,7 +25,8 @@ _REPLY_LIMIT_S = 5.0
 _FIRST_REPLY_LIMIT_S = 20.0
 _KEEP_ALIVE_S = 1.0
 _POLL_S = 0.1
-_CHUNK_BYTES = 1536
+_CHUNK_BITS = 12
+_CHUNK_BYTES = 1 << _CHUNK_BITS
 _SOFT_RESET = b"\x04"
 _GARBLED = (TransportError, ValueError, struct.error, serial.SerialTimeoutException)
 
@@ -50,6 +51,7 @@ class Repl:
         self.retries = 0
         self._transport = transport
         self._hint = hint
+        self._deflate: bool | None = None
         self._calls = 0
         self._called_s = time.monotonic()
         self._link = transport.serial
@@ -90,10 +92,14 @@ class Repl:
         return result
 
     def send(self, receiver: str, data: bytes, advance: Callable[[int], object]) -> None:
-        """Pass `data` to a function on the board, in pieces of base64."""
+        """Pass `data` to a function on the board, in pieces that travel compressed where the board allows."""
+        if self._deflate is None:
+            self._deflate = self.call("can_inflate")
         for start in range(0, len(data), _CHUNK_BYTES):
             chunk = data[start : start + _CHUNK_BYTES]
-            self.call(receiver, base64.b64encode(chunk).decode())
+            packer = zlib.compressobj(level=9, wbits=_CHUNK_BITS)
+            packed = packer.compress(chunk) + packer.flush() if self._deflate else chunk
+            self.call("deliver", receiver, base64.b64encode(packed).decode(), self._deflate)
             advance(len(chunk))
 
     def read(self, name: str, most_bytes: int) -> bytes | None:

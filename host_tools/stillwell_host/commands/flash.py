@@ -42,8 +42,9 @@ def run(args: argparse.Namespace) -> None:
     # One opening serves both halves, since opening a port restarts some boards.
     with open_port(port) as transport:
         with take_over(port, transport, _micropython_hint(board)) as repl:
-            _install(repl, board, given)
-        timeout_s = max(args.timeout, repl.boot_limit_s)
+            settings = _install(repl, board, given)
+        # It may take a reading before it answers.
+        timeout_s = max(args.timeout, repl.boot_limit_s) + settings["sensor"].get("timeout_s", 0)
         _start(StationConsole(port, transport.serial, "starting the new install", timeout_s))
 
 
@@ -60,7 +61,7 @@ def _micropython_hint(board: Board) -> str:
     return f"\nIf the {board.title} has no MicroPython yet, {board.table['get_micropython']}"
 
 
-def _install(repl: Repl, board: Board, given: dict[str, Any] | None) -> None:
+def _install(repl: Repl, board: Board, given: dict[str, Any] | None) -> dict[str, Any]:
     survey = survey_board(repl)
     print(f"Board      {repl.port}: {survey.interpreter}")
     prepare(repl, survey, board)
@@ -73,6 +74,7 @@ def _install(repl: Repl, board: Board, given: dict[str, Any] | None) -> None:
     print(f"Self-test  verified by hash; board and host agree on {SELF_TEST_SAMPLES} samples", flush=True)
     if settings["sensor"]["type"] == "simulated":
         warn("this station logs a simulated tide; for real water, flash again with --config (see `stillwell init`)")
+    return settings
 
 
 def _settings_on_board(repl: Repl) -> dict[str, Any] | None:

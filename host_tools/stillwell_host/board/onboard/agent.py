@@ -1,6 +1,7 @@
 """Runs the host's calls at the raw REPL: each is checked, done once however often it is sent, and answered."""
 
 import binascii
+import io
 import json
 import os
 import sys
@@ -47,6 +48,18 @@ def feed_watchdog(timeout_ms: int) -> None:
     global _watchdog
     if hasattr(machine, "WDT"):
         _watchdog = machine.WDT(timeout=timeout_ms)
+
+
+def can_inflate() -> bool:
+    try:
+        return bool(__import__("deflate"))
+    except ImportError:
+        return False  # before MicroPython 1.21
+
+
+def deliver(receiver: str, encoded: str, deflated: bool) -> None:
+    data = binascii.a2b_base64(encoded)
+    globals()[receiver](__import__("deflate").DeflateIO(io.BytesIO(data)).read() if deflated else data)
 
 
 def read_start(name: str, most_bytes: int) -> "str | None":

@@ -1,6 +1,5 @@
 """The board's half of a bench run."""
 
-import binascii
 import gc
 import sys
 import time
@@ -15,8 +14,8 @@ _received: "list[bytes]" = []
 _detector: "Any" = None
 
 
-def receive(encoded: str) -> None:
-    _received.append(binascii.a2b_base64(encoded))
+def receive(data: bytes) -> None:
+    _received.append(data)
 
 
 def mount_received() -> None:

@@ -4,7 +4,6 @@ import binascii
 import hashlib
 import json
 import os
-import sys
 
 import machine
 
@@ -67,8 +66,8 @@ def begin_file(name: str) -> None:
     _draft = open(name, "wb")  # noqa: SIM115 - it is written over several calls
 
 
-def append_data(encoded: str) -> None:
-    _draft.write(binascii.a2b_base64(encoded))
+def append_data(data: bytes) -> None:
+    _draft.write(data)
 
 
 def append_files(names: "list[str]") -> None:
@@ -84,12 +83,12 @@ def load_station(settings_name: str) -> None:
     """Load the station's code and check its settings, without starting it."""
     __import__("stillwell.wiring")
     with open(settings_name) as file:
-        sys.modules["stillwell.settings"].validate(json.load(file))
+        __import__("stillwell.settings").settings.validate(json.load(file))
 
 
 def preset_clock(utc_s: int, pins: "dict[str, Any] | None") -> None:
     """Set the DS3231 on these pins, or with None the board's own clock."""
-    clock = sys.modules["stillwell.clock"]
+    clock = __import__("stillwell.clock").clock
     if pins:
         clock.Ds3231(machine.SoftI2C(scl=machine.Pin(pins["scl"]), sda=machine.Pin(pins["sda"]))).write(utc_s)
     else:
