@@ -1,3 +1,4 @@
+import gzip
 import sys
 
 import pytest
@@ -23,6 +24,13 @@ class TestVirtualBoard:
     def test_it_agrees_on_a_real_year(self, stillwell, shared_data):
         done = stillwell("bench", shared_data / "water/texas/bob_hall_2017.csv.gz")
         assert (done.status, done.out.splitlines()[-1]) == (0, "No disagreement in 87,600 samples.")
+
+    def test_it_fails_a_real_spike(self, shared_data):
+        path = shared_data / "water/faults/san_francisco_2020.csv.gz"
+        labels = [line.split(",")[2] for line in gzip.decompress(path.read_bytes()).decode().splitlines()[1:]]
+        record = read_record(path)
+        flags = bench.run_on_board(None, {}, record.slot_levels_mm).verdicts.flags
+        assert {flags[slot] for slot, label in zip(record.row_slots, labels, strict=True) if label == "1"} == {FAIL}
 
     def test_it_fails_a_big_spike_and_allocates_nothing(self):
         run = bench.run_on_board(None, {}, [1200] * 300 + [3000] + [1200] * 20)

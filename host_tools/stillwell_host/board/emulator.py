@@ -1,10 +1,11 @@
 """A Raspberry Pi Pico, emulated by rp2040py, that runs an official MicroPython image."""
 
+import math
 import re
+import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -29,14 +30,14 @@ class EmulatedPico:
             command = ["rp2040py", "--log-level", "info", "micropython", "--image", str(self._image), "--pty"]
             with log.open("wb") as output:
                 process = subprocess.Popen(
-                    [sys.executable, "-u", "-m", *command], stdin=subprocess.DEVNULL, stdout=output, stderr=output
+                    [sys.executable, "-u", "-m", *command],
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=output,
+                    preexec_fn=lambda: signal.alarm(math.ceil(self._limit_s)),  # holds even if the host is killed
                 )
             stack.callback(process.wait)
             stack.callback(process.kill)
-            limit = threading.Timer(self._limit_s, process.kill)
-            limit.daemon = True
-            limit.start()
-            stack.callback(limit.cancel)
             self.port = _announced_port(process, log)
             self._cleanup = stack.pop_all()
         return self

@@ -53,7 +53,7 @@ class Repl:
         self._hint = hint
         self._deflate: bool | None = None
         self._calls = 0
-        self._called_s = time.monotonic()
+        self._sent_s = time.monotonic()
         self._link = transport.serial
         self._link.timeout = _FIRST_REPLY_LIMIT_S
 
@@ -68,9 +68,9 @@ class Repl:
         self.restart_main = self._retried(lambda: self._holds("'main.py' in __import__('os').listdir()"))
         if self.restart_main:
             self._handshake(soft_reset=True)  # frees its memory, and stops its timers
-        started_s = time.monotonic()
         self.load("agent")
-        self._link.timeout = max(_REPLY_LIMIT_S, 20 * (time.monotonic() - started_s))  # an emulator is very slow
+        load_s = time.monotonic() - self._sent_s
+        self._link.timeout = max(_REPLY_LIMIT_S, 20 * load_s)  # an emulator is very slow
 
     def load(self, name: str) -> None:
         """Define the functions of a file in `onboard/` on the board."""
@@ -86,7 +86,6 @@ class Repl:
         self._calls += 1
         request = json.dumps([self._calls, name, arguments], separators=(",", ":")).encode()
         exception, result = self._retried(lambda: self._exchange(request))
-        self._called_s = time.monotonic()
         if exception is not None:
             raise BoardError(self.port, self.step, exception)
         return result
@@ -109,7 +108,7 @@ class Repl:
 
     def keep_alive(self) -> None:
         """Feed the board's watchdog during slow work on the host."""
-        if time.monotonic() - self._called_s > _KEEP_ALIVE_S:
+        if time.monotonic() - self._sent_s > _KEEP_ALIVE_S:
             self.call("describe")
 
     def finish(self, orderly: bool) -> None:
@@ -153,6 +152,7 @@ class Repl:
                         raise StillwellError(
                             f"the board on {self.port} restarted while {self.step}; check its power, and try again"
                         )
+                    self._sent_s = time.monotonic()
                     return action()
             except _GARBLED as error:
                 last_error = error
