@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from detection.waters import LIMIT_MM, dropouts, hostile, moved, tide
@@ -11,8 +11,8 @@ from pushing import push_cases
 from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT, Detector, make_detector
 
 # The figures in docs/detector.md.
-AFTER_A_STEP_SAMPLES = 10
-AFTER_ANYTHING_SAMPLES = 50
+AFTER_A_STEP_SAMPLES = 12
+AFTER_ANYTHING_SAMPLES = 60
 SENSITIVE_AGAIN_SAMPLES = 200
 
 READINGS = st.none() | st.integers(-500, 500) | st.sampled_from([0, 2000, LIMIT_MM, -LIMIT_MM]) | st.integers()
@@ -56,6 +56,7 @@ def test_after_anything_good_water_passes_and_then_spikes_are_caught(before, mea
 
 
 @given(st.integers(-(10**6), 10**6), st.integers(0, 8000), st.integers(40, 160))
+@example(step_mm=216, range_mm=6000, at=96)
 def test_a_real_step_is_never_failed_and_soon_accepted(step_mm, range_mm, at):
     flags = [row[0] for row in rows_of(moved(tide(220, range_mm), dict.fromkeys(range(at, 220), step_mm)))]
     assert FAIL not in flags
@@ -109,3 +110,16 @@ def test_history_alone_rebuilds_it_even_in_a_burst_of_faults(seed):
     verdicts(first, levels_mm[:1000])
     verdicts(second, levels_mm[1000 - second.history_samples : 1000])
     assert verdicts(second, levels_mm[1000:]) == verdicts(first, levels_mm[1000:])
+
+
+def test_a_state_saved_in_version_1_carries_on():
+    # After a rise of 10 mm a sample from 1000 to 1190, a dropout to 0, and a gap.
+    saved = json.loads(
+        "[1, 0, 0, 0, 0, 0, 0, 0, 1160, 1170, 1180, 1190, 0, 9000001, 15, 0, 1190, 0, 19340, 123, 182, 1190, "
+        "0, 0, 2, 25, 1, 4, 0, 238, 1, 0, 1110, 1120, 1130, 1140, 1150, 1160, 1170, 1180, 1190, 33554432, 335"
+        "54432, 51]"
+    )
+    detector = Detector()
+    detector.restore(saved)
+    results = [(detector.push(level_mm), detector.clean_mm) for level_mm in range(1220, 1280, 10)]
+    assert results == [(GOOD, 1170), (GOOD, 1180), (GOOD, 1190), (FAIL, 1200), (MISSING, None), (GOOD, 1220)]

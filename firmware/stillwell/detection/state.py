@@ -4,6 +4,7 @@ from stillwell.compat import TYPE_CHECKING
 from stillwell.detection.ring import Ring
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
 FORMAT_VERSION = 1
@@ -11,30 +12,34 @@ FORMAT_VERSION = 1
 
 def save(detector: "Any") -> "list[int]":
     saved = [FORMAT_VERSION]
-    _collect(detector, saved)
+    saved.extend(_numbers(detector))
     return saved
 
 
 def restore(detector: "Any", saved: "list[int]") -> None:
-    if len(saved) != len(save(detector)) or saved[0] != FORMAT_VERSION:
+    # Counted, not copied: a board may have no room for a second list of the FIR detector's length.
+    if len(saved) != 1 + sum(1 for _ in _numbers(detector)) or saved[0] != FORMAT_VERSION:
         raise ValueError("the saved state is from another detector, version or settings; push past samples instead")
-    _assign(detector, iter(saved[1:]))
+    values = iter(saved)
+    next(values)
+    _assign(detector, values)
 
 
-def _collect(owner: "Any", saved: "list[int]") -> None:
+def _numbers(owner: "Any") -> "Iterator[int]":
     for name in owner.STATE:
         part = getattr(owner, name)
         if isinstance(part, int):
-            saved.append(part)
+            yield part
         elif isinstance(part, Ring):
-            saved.extend(part.get(age) for age in range(part.size - 1, -1, -1))
+            for age in range(part.size - 1, -1, -1):
+                yield part.get(age)
         elif hasattr(part, "STATE"):
-            _collect(part, saved)
+            yield from _numbers(part)
         elif part is not None:
-            saved.extend(part)
+            yield from part
 
 
-def _assign(owner: "Any", values: "Any") -> None:
+def _assign(owner: "Any", values: "Iterator[int]") -> None:
     for name in owner.STATE:
         part = getattr(owner, name)
         if isinstance(part, int):

@@ -101,7 +101,8 @@ class Window:
 
         # A short swell looks like a run, and a long interpolation is less exact.
         needed_mm = limit_mm + 2 * self._floor_mm if outlier == LEADS_RUN or left + right > 3 else limit_mm
-        if min(size_mm, residual_mm) <= needed_mm:
+        # The last sample before a real step is no outlier: it never left the one before.
+        if min(size_mm, residual_mm, 2 * sign * (deviation_mm - before_mm)) <= needed_mm:
             return PASSED
         if residual_mm > _SURE_TIMES_LIMIT * needed_mm and right < HALF_WINDOW:
             next_mm = deviations[HALF_WINDOW + right + 1]
