@@ -21,6 +21,14 @@ def test_an_input_is_not_overwritten_under_another_name(tmp_path):
         check_outputs([tmp_path / "link.csv"], [source])
 
 
+def test_a_file_redirected_to_standard_input_is_not_overwritten(tmp_path, monkeypatch):
+    source = tmp_path / "in.csv"
+    source.write_text("raw")
+    with source.open() as stream, pytest.raises(StillwellError, match="also the standard input"):
+        monkeypatch.setattr("sys.stdin", stream)
+        check_outputs([source], ["-"])
+
+
 @pytest.mark.parametrize(
     ("names", "cause"), [(["a", "a"], "another output"), (["absent/a"], "no folder"), (["."], "is a folder")]
 )

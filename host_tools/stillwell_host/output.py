@@ -17,7 +17,8 @@ Target = str | Path
 
 def check_outputs(outputs: Iterable[Target | None], inputs: Iterable[Target | None] = ()) -> None:
     """Refuse, before any work is done, an output that cannot be written or that would replace another file in use."""
-    taken = [(Path(name), "an input") for name in inputs if name not in (None, STANDARD_STREAM) and name]
+    inputs = [name for name in inputs if name]
+    taken = [(Path(name), "an input") for name in inputs if name != STANDARD_STREAM]
     for name in outputs:
         if name is None or name == STANDARD_STREAM:
             continue
@@ -26,6 +27,8 @@ def check_outputs(outputs: Iterable[Target | None], inputs: Iterable[Target | No
             raise StillwellError(f"cannot write {path}: it is a folder; name a file")
         if not path.parent.is_dir():
             raise StillwellError(f"cannot write {path}: there is no folder {path.parent}; create it first")
+        if STANDARD_STREAM in inputs and _is_standard_input(path):
+            raise StillwellError(f"will not write {path}: it is also the standard input; choose another name")
         for other, role in taken:
             if _same_file(path, other):
                 raise StillwellError(f"will not write {path}: it is also {role}; choose another name")
@@ -72,3 +75,10 @@ def _same_file(first: Path, second: Path) -> bool:
     if first.exists() and second.exists():
         return os.path.samefile(first, second)
     return first.resolve() == second.resolve()
+
+
+def _is_standard_input(path: Path) -> bool:
+    try:
+        return path.is_file() and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    except (OSError, ValueError):  # standard input is closed, or is no file
+        return False
