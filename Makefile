@@ -1,29 +1,52 @@
 PYTHON ?= python3
+BOARD ?= pico
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 INSTALLED := .venv/installed
+DEV_INSTALLED := .venv/dev-installed
 STUBS := .venv/micropython-stubs
+BOARD_MYPY := $(BIN)/mypy --config-file firmware/mypy.ini
 
-.PHONY: demo test lint
+.PHONY: demo test lint wheel-test flash benchmark golden figures
 
 demo: $(INSTALLED)
 	$(BIN)/stillwell demo
 
-test: $(INSTALLED)
+test: $(DEV_INSTALLED)
 	$(BIN)/pytest -n auto
 
-lint: $(INSTALLED) $(STUBS)
+lint: $(DEV_INSTALLED) $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy host_tools
-	$(BIN)/mypy --config-file firmware/mypy.ini firmware
-	$(BIN)/mypy --config-file firmware/mypy.ini host_tools/stillwell_host/board/onboard/*.py
+	$(BIN)/mypy host_tools benchmarks docs
+	$(BOARD_MYPY) firmware host_tools/stillwell_host/board/onboard benchmarks/onboard
+
+wheel-test: $(DEV_INSTALLED)
+	bash tests/installed_wheel.sh
+
+flash: $(INSTALLED)
+	$(BIN)/stillwell flash --board "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(if $(CONFIG),--config "$(CONFIG)")
+
+benchmark: $(DEV_INSTALLED)
+	$(PIP_INSTALL) --editable '.[benchmark]'
+	$(BIN)/python benchmarks/replay_speed.py; host=$$?; $(BIN)/python benchmarks/footprint.py && exit $$host
+
+golden: $(INSTALLED)
+	$(BIN)/python tests/golden/regenerate.py
+
+figures: $(INSTALLED)
+	$(BIN)/stillwell demo --plot docs/demo.png
+	$(BIN)/python docs/draw_detector.py
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(PIP_INSTALL) --editable .
+	touch $@
+
+$(DEV_INSTALLED): $(INSTALLED)
+	$(PIP_INSTALL) --editable '.[dev]'
 	touch $@
 
 # Kept out of site-packages, where they would hide CPython's own library from mypy.
 $(STUBS): | $(INSTALLED)
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ \
-		micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6
+	$(PIP_INSTALL) --no-deps --target $@ micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6
