@@ -19,7 +19,7 @@ lint: $(DEV_INSTALLED) $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy host_tools benchmarks docs
-	$(BOARD_MYPY) firmware host_tools/stillwell_host/board/onboard benchmarks/onboard
+	$(BOARD_MYPY) firmware host_tools/stillwell_host/*/onboard benchmarks/onboard
 
 wheel-test: $(DEV_INSTALLED)
 	bash tests/installed_wheel.sh

@@ -6,7 +6,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-"$checkout/.venv/bin/python" -m build --quiet --outdir dist "$checkout"
+"$checkout/.venv/bin/python" -m build --outdir dist "$checkout" >build.log 2>&1 || { cat build.log; exit 1; }
 "$checkout/.venv/bin/python" -m venv env
 env/bin/pip install --quiet --disable-pip-version-check --no-compile dist/*.whl
 export PATH="$scratch/env/bin:$PATH"
@@ -24,7 +24,7 @@ stillwell replay levels.csv -o - | grep ',1900,4,spike,1200,'
 stillwell export sutron -o script.py
 grep -q 'class Detector' script.py
 stillwell rehearse levels.csv -o rehearsal
-stillwell init --board pico
+stillwell init --board pico --desk
 python - <<'PYTHON'
 import subprocess
 
