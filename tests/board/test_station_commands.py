@@ -9,7 +9,7 @@ import pytest
 from board.cable import Cable
 from board.rig import ask, await_reading, desk_settings
 from stillwell_host.board import clock, download
-from stillwell_host.board.console import RefusedError, StationConsole
+from stillwell_host.board.console import RefusedError, StationConsole, open_console
 from stillwell_host.commands.pull import _utc_s
 
 
@@ -69,6 +69,13 @@ def test_since_leaves_out_earlier_readings(stillwell, bare):
         stillwell("pull", "--port", bare.port, "-o", "-", "--since", day).out for day in ("2001-01-01", "2099-01-01")
     ]
     assert [bool(rows(text)) for text in pulled] == [True, False]
+
+
+def test_since_does_not_download_an_earlier_file(stillwell, station, tmp_path):
+    stillwell("set-clock", "--port", station.port)
+    stillwell("flash", "--board", "pico", "--port", station.port, "--config", desk_settings(tmp_path, station="NEW"))
+    with open_console(station.port, "testing") as console:
+        assert [len(download.download_log(console, _utc_s(day))) for day in ("2001-01-01", "2099-01-01")] == [2, 1]
 
 
 class LogServer:
