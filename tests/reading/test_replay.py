@@ -5,13 +5,15 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from stillwell import make_detector
+from stillwell_host.commands import replay
 from stillwell_host.evaluation.methods import METHODS
-from stillwell_host.plots.record import plot_record
+from stillwell_host.plots.record import _outline, plot_record
 from stillwell_host.timestamps import format_time
 from stillwell_host.verdicts import Verdicts, run_detector
 
@@ -143,3 +145,35 @@ def test_a_plot_counts_the_caught_the_missed_and_the_false(tmp_path):
     plot_record(tmp_path / "out.svg", range(0, 2520, 360), [0] * 7, verdicts, r"$\bad$", injected={0, 1, 2, 3})
     drawing = (tmp_path / "out.svg").read_text()
     assert all(label in drawing for label in ("caught (3)", "missed (1)", "falsely flagged (2)"))
+
+
+def test_a_plot_names_the_days_that_it_spans(tmp_path):
+    verdicts = Verdicts([1] * 31, [""] * 31, [0] * 31, [])
+    plot_record(tmp_path / "out.svg", range(START_S, START_S + 31 * 86400, 86400), [0] * 31, verdicts, "January")
+    drawing = (tmp_path / "out.svg").read_text()
+    assert "2020-01-01 to 2020-01-31" in drawing and "2020-Feb" not in drawing
+
+
+def test_the_outline_of_a_long_record_keeps_every_peak_and_gap():
+    levels_m = np.zeros(500_003)
+    features = {7: 1, 8: -1, 9: np.nan, 250_001: np.nan, 500_002: 2}
+    levels_m[list(features)] = list(features.values())
+    drawn = _outline(levels_m)
+    assert set(features) <= set(drawn) and len(drawn) < 60_000 and drawn[-1] == 500_002
+    assert list(_outline(levels_m[:100])) == list(range(100))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["潮位.csv", "ज्वार.csv"])
+def test_a_name_in_any_script_is_plotted_without_warnings(stillwell, levels_file, tmp_path, name):
+    outcome = stillwell("replay", levels_file(TIDE_MM[:20], name), "--plot", tmp_path / "out.png")
+    assert (outcome.status, outcome.err) == (0, "")
+
+
+def test_only_a_long_replay_shows_progress_and_its_flags_are_the_same(stillwell, source, monkeypatch):
+    quiet = stillwell("replay", source(lines(TIDE_MM)), "-o", "-")
+    monkeypatch.setattr(replay, "_FEWEST_SAMPLES_FOR_PROGRESS", 300)
+    monkeypatch.setattr(replay, "_PROGRESS_STEP_SAMPLES", 70)
+    long = stillwell("replay", source(lines(TIDE_MM)), "-o", "-")
+    assert "Flagging: 70 of 300 samples" in long.err and "Flagging" not in quiet.err
+    assert long.out == quiet.out

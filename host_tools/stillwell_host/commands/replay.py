@@ -14,14 +14,16 @@ from pathlib import Path
 from typing import TextIO
 
 from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT
-from stillwell_host.evaluation.methods import add_method_options, method_from_args
+from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_method_options, method_from_args
 from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
-from stillwell_host.verdicts import Verdicts
+from stillwell_host.verdicts import Verdicts, run_detector
 
 _FLAG_NAMES = {GOOD: "good", NOT_EVALUATED: "not evaluated", SUSPECT: "suspect", FAIL: "fail", MISSING: "missing"}
 _MOST_SHOWN_ON_A_TERMINAL = 40
+_FEWEST_SAMPLES_FOR_PROGRESS = 150_000  # a few seconds' work
+_PROGRESS_STEP_SAMPLES = 10_000
 # time_s, level_mm, flag, reason, clean_mm, provisional
 _Row = tuple[int, int | None, int, str, int | None, int]
 
@@ -47,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
         check_plot_name(args.plot)
     method = method_from_args(args)
     record = read_record(args.file, args)
-    verdicts = method.run(record.slot_levels_mm)
+    verdicts = _run_with_progress(method, record.slot_levels_mm)
 
     if args.output is not None:
         with text_output(args.output) as stream:
@@ -63,6 +65,21 @@ def run(args: argparse.Namespace) -> None:
     print(*record.summary, f"Method:    {method.name}", f"Flags:     {tally}", sep="\n", file=report)
     if args.output is None and counts[SUSPECT] + counts[FAIL]:
         _list_flagged(_rows(record, verdicts))
+
+
+def _run_with_progress(method: Method, levels_mm: list[int | None]) -> Verdicts:
+    if len(levels_mm) < _FEWEST_SAMPLES_FOR_PROGRESS or method.name not in FIRMWARE_METHODS:
+        return method.run(levels_mm)
+    from stillwell_host.progress import progress
+
+    def counted_levels_mm() -> Iterator[int | None]:
+        for first in range(0, len(levels_mm), _PROGRESS_STEP_SAMPLES):
+            step = levels_mm[first : first + _PROGRESS_STEP_SAMPLES]
+            yield from step
+            advance(len(step))
+
+    with progress("Flagging", len(levels_mm), "samples") as advance:
+        return run_detector(method.detector(), counted_levels_mm())
 
 
 def _rows(record: Record, verdicts: Verdicts) -> Iterator[_Row]:

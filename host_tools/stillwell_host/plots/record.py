@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -15,10 +13,13 @@ from stillwell import FAIL, MISSING, SUSPECT
 from stillwell.detection.limits import LEVEL_LIMIT_MM
 from stillwell_host.output import Target
 from stillwell_host.plots.saving import save_figure
+from stillwell_host.plots.time_axis import Times, as_times, tick_times, time_label
 from stillwell_host.verdicts import Verdicts
 
 _CLOSE_UPS = 3
 _CLOSE_UP_REACH = 40  # samples on each side
+_MOST_STRETCHES = 20_000  # many to each pixel
+_LEVEL_STYLE: dict[str, Any] = {"color": "#0072b2", "linewidth": 0.7, "marker": ".", "markersize": 3}
 # Shapes differ as well as colours, so that the marks survive colour blindness and a grey printer.
 _STYLES: dict[str, dict[str, Any]] = {
     "fail": {"marker": "x", "color": "#d55e00"},
@@ -31,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 @dataclass
 class _Trace:
-    times: NDArray[np.datetime64]
+    times: Times
     levels_m: NDArray[np.float64]
     clean_m: NDArray[np.float64]
     flagged: NDArray[np.bool_]
@@ -48,13 +49,13 @@ def plot_record(
     injected: Collection[int] | None = None,
 ) -> None:
     """Draw evenly spaced levels. `injected` holds the indexes of known spikes, to mark the missed and the false."""
-    flags = np.array(verdicts.flags)
+    flags = np.array(verdicts.flags, np.uint8)
     flagged = np.isin(flags, (SUSPECT, FAIL))
     marks = {"fail": flags == FAIL, "suspect": flags == SUSPECT}
     if injected is not None:
         known = np.isin(np.arange(len(flags)), list(injected))
         marks = {"caught": known & flagged, "missed": known & ~flagged, "falsely flagged": flagged & ~known}
-    times = np.array(times_s, dtype="datetime64[s]")
+    times = as_times(times_s)
     trace = _Trace(times, _metres(levels_mm), _metres(verdicts.clean_mm), flagged, flags == MISSING, marks)
     centres = _largest_flagged(trace) if len(times) > 4 * _CLOSE_UP_REACH else []
 
@@ -63,7 +64,7 @@ def plot_record(
     whole = figure.add_subplot(cells[0, :])
     _draw(whole, trace, slice(None), close=False)
     whole.set_title(title, loc="left", parse_math=False)
-    whole.set(xlabel="time (UTC)", ylabel="water level (m)")
+    whole.set(xlabel=time_label(times), ylabel="water level (m)")
     whole.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderaxespad=0)
     for column, centre in enumerate(centres):
         axes = figure.add_subplot(cells[1, column])
@@ -72,8 +73,7 @@ def plot_record(
         if column == 0:
             axes.set_ylabel("water level (m)")
             axes.legend(handles=axes.lines[-1:], fontsize=9)
-    with rc_context({"agg.path.chunksize": 10_000}):  # drawn in one piece, a long record takes far more memory
-        save_figure(figure, target)
+    save_figure(figure, target)
 
 
 def _metres(levels_mm: Sequence[int | None]) -> NDArray[np.float64]:
@@ -95,16 +95,16 @@ def _draw(axes: Axes, trace: _Trace, part: slice, close: bool) -> None:
     # One wild reading must not flatten the tide: it is drawn at the edge of the scale.
     low_m, high_m = _scale_m(trace.levels_m[part][~flagged & ~missing])
     levels_m = np.clip(trace.levels_m[part], low_m, high_m)
+    drawn = _outline(levels_m)
     # A reading between two gaps has no line to be part of.
-    alone = np.pad(missing, 1, constant_values=True)
-    dotted = ~missing if close else alone[:-2] & alone[2:]
-    axes.plot(
-        times, levels_m, color="#0072b2", linewidth=0.7, marker=".", markersize=3, markevery=dotted, label="level"
-    )
+    absent = np.pad(missing[drawn], 1, constant_values=True)
+    dotted = ~missing[drawn] if close else absent[:-2] & absent[2:]
+    axes.plot(times[drawn], levels_m[drawn], markevery=dotted, label="level", **_LEVEL_STYLE)
     if missing.any():
+        ticked = drawn[missing[drawn]]
         axes.plot(
-            times[missing],
-            np.full(missing.sum(), 0.015),
+            times[ticked],
+            np.full(len(ticked), 0.015),
             "|",
             color="0.6",
             transform=axes.get_xaxis_transform(),
@@ -119,12 +119,19 @@ def _draw(axes: Axes, trace: _Trace, part: slice, close: bool) -> None:
     if close:
         estimates_m = np.clip(trace.clean_m[part][flagged], low_m, high_m)
         axes.plot(times[flagged], estimates_m, "o", color="#009e73", markersize=4, label="estimate")
-    locator = AutoDateLocator(minticks=3, maxticks=6 if close else 13)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=not close))  # type: ignore[no-untyped-call]
+    tick_times(axes, 6 if close else 13)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.margins(x=0.01)
     axes.grid(color="0.92")
+
+
+def _outline(levels_m: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Return the indexes that draw the same picture in less memory: each short stretch's extremes, and a gap if any."""
+    length = -(-len(levels_m) // _MOST_STRETCHES)
+    stretches = np.pad(levels_m, (0, -len(levels_m) % length), "edge").reshape(-1, length)
+    gaps = np.isnan(stretches)
+    places = (np.where(gaps, np.inf, stretches).argmin(1), np.where(gaps, -np.inf, stretches).argmax(1), gaps.argmax(1))
+    return np.unique(np.array(places) + length * np.arange(len(stretches)))
 
 
 def _scale_m(water_m: NDArray[np.float64]) -> tuple[float, float]:

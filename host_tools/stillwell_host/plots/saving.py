@@ -1,7 +1,9 @@
 """Writing a figure to the file that the user named."""
 
+import warnings
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from stillwell_host.errors import StillwellError
@@ -18,5 +20,7 @@ def check_plot_name(target: Target) -> None:
 
 def save_figure(figure: Figure, target: Target) -> None:
     check_plot_name(target)
-    with whole_file(target) as draft:
+    # Drawn in one piece, a long record takes far more memory.
+    with whole_file(target) as draft, rc_context({"agg.path.chunksize": 10_000}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")  # in a title
         figure.savefig(draft, format=Path(target).suffix[1:].lower(), dpi=100)
