@@ -6,6 +6,7 @@ import random
 import pytest
 
 from detection.waters import dropouts, moved, tide
+from stillwell_host.config import load_config
 
 
 @pytest.fixture
@@ -51,3 +52,23 @@ def test_another_method_is_not_replaced(stillwell, wakes, tmp_path):
     config.write_text('{"version": 1, "detector": {"method": "hampel"}}')
     assert "hampel method" in stillwell("tune", wakes, "--false-per-month", 2, "-o", config).err
     assert json.loads(config.read_text())["detector"] == {"method": "hampel"}
+
+
+@pytest.mark.parametrize("output", ["station.json", "tuned.json"])
+def test_config_gives_the_starting_settings_and_the_rest_of_the_station(stillwell, wakes, tmp_path, output):
+    config = tmp_path / "station.json"
+    config.write_text('{"version": 1, "station": "PIER", "detector": {"floor_mm": 400, "hold_samples": 7}}')
+    before = load_config(config)
+    outcome = stillwell("tune", wakes, "--false-per-month", 10, "--config", config, "-o", tmp_path / output)
+    assert next(line for line in outcome.out.splitlines() if "before, final" in line).split()[2] == "0.0"
+    assert "Column:    'level_mm'" in outcome.out
+    after = load_config(tmp_path / output)
+    assert after["detector"]["hold_samples"] == 7 and after["detector"]["floor_mm"] < 400
+    assert after | {"detector": None} == before | {"detector": None}
+
+
+def test_the_settings_that_are_kept_count_towards_the_allowance(stillwell, levels_file, tmp_path):
+    config = tmp_path / "station.json"
+    config.write_text('{"version": 1, "detector": {"max_step_mm": 1}}')
+    outcome = stillwell("tune", levels_file(tide(1000)), "--false-per-month", 2, "-o", config)
+    assert outcome.status == 1 and "breaks one of max_step_mm" in outcome.err

@@ -8,8 +8,7 @@ from stillwell_host.evaluation.methods import Method
 from stillwell_host.evaluation.scoring import Score, score
 from stillwell_host.evaluation.trials import Trial, inject
 
-FITTED = ("floor_mm", "threshold_hundredths", "provisional_floor_mm", "jump_mm")
-
+_FITTED = ("floor_mm", "threshold_hundredths", "provisional_floor_mm", "jump_mm")
 _THRESHOLDS_HUNDREDTHS = (150, 250, 350)
 # Below 20 mm, a sensor's own steps would be flagged on a calm day that the record happened to lack.
 _FLOORS_MM = (*range(20, 60, 2), *range(60, 120, 5), 120, 140, 160, 200, 250, 300, 400, 500)
@@ -18,13 +17,23 @@ _LEAST_JUMP_MM = 300
 FIT_STEPS = len(_THRESHOLDS_HUNDREDTHS) + 1
 
 
-def fit(waters: Sequence[Trial], false_per_month: float, seed: int, advance: Callable[[int], object]) -> dict[str, int]:
-    """Return the FITTED settings that catch the most injected spikes, with no more flags than allowed on the water."""
+def fit(
+    waters: Sequence[Trial],
+    false_per_month: float,
+    seed: int,
+    advance: Callable[[int], object],
+    start: dict[str, int] | None = None,
+) -> dict[str, int]:
+    """Return the settings that catch the most injected spikes, with no more flags than allowed on the water.
+
+    Those of `start` that are not fitted are kept, and apply throughout.
+    """
+    kept = {key: value for key, value in (start or {}).items() if key not in _FITTED}
 
     def quiet(settings: dict[str, int], provisional: bool = False) -> bool:
         return measure(waters, settings, "none", seed, provisional).false_per_month <= false_per_month
 
-    early = [{"provisional_floor_mm": floor_mm} for floor_mm in _PROVISIONAL_FLOORS_MM]
+    early = [kept | {"provisional_floor_mm": floor_mm} for floor_mm in _PROVISIONAL_FLOORS_MM]
     provisional = _first(early, lambda settings: quiet(settings, provisional=True)) or early[-1]
     advance(1)
     candidates = []
@@ -41,8 +50,9 @@ def fit(waters: Sequence[Trial], false_per_month: float, seed: int, advance: Cal
         advance(1)
     if not candidates:
         least = measure(waters, ladder[-1], "none", seed).false_per_month
+        cause = "the record holds real faults" + (f", or breaks one of {', '.join(kept)}" if kept else "")
         raise StillwellError(
-            f"even a floor of {_FLOORS_MM[-1]} mm flags {least:.1f} samples a month, so the record holds real faults; "
+            f"even a floor of {_FLOORS_MM[-1]} mm flags {least:.1f} samples a month, so {cause}; "
             "tune on a stretch without them, or allow more with --false-per-month"
         )
     return max(candidates, key=lambda settings: measure(waters, settings, "spikes", seed).caught.total())
