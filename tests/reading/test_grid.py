@@ -57,3 +57,17 @@ def test_a_span_of_millions_of_absent_samples_is_refused(refusal):
     times_s = [start_s + 360 * step for start_s in (0, 12 * YEAR * 60) for step in range(1100)]
     message = refusal("time,level_mm\n" + "".join(f"{format_time(time_s)},1\n" for time_s in times_s))
     assert "1981-12-29T00:00:00Z at line 1102" in message
+
+
+@pytest.mark.parametrize(
+    ("minutes", "advice"),
+    [
+        ([*range(0, 600, 6), *range(600, 2400, 60)], "line 102: from here the interval is 1 hour, not 6 minutes"),
+        ([*range(0, 1500, 15), *range(1500, 1680, 6)], "line 102: from here the interval is 6 minutes, not 15"),
+        ([*range(0, 120, 6), *range(60, 180, 6)], "add --timezone"),
+        ([*range(600, 900, 6), *range(0, 180, 6)], "sort the rows"),
+    ],
+)
+def test_a_stretch_that_cannot_be_evaluated_gets_its_cure(read, capsys, minutes, advice):
+    read("time,level_mm\n" + "".join(f"{format_time(60 * minute)},1\n" for minute in minutes))
+    assert advice in capsys.readouterr().err

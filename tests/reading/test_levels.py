@@ -31,6 +31,7 @@ def columns(headings):
         ("clean_mm;level_mm", "", 2),
         ("Rain (mm);Radar (mm)", "", 2),
         ("Nivel del mar;Temperatura", "", 1),
+        ("Flood stage;Height", "", 2),
         ("x", "", 1),
         ("level_a;level_b", "--column LEVEL_B", 2),
         ("level;level", "--column 3", 2),
@@ -45,6 +46,7 @@ def test_the_level_is_chosen(read, headings, options, chosen):
     ("text", "options", "message"),
     [
         (columns("prs(m);rad(m)"), "", "--column"),
+        (columns("Tide (m);Radar (m)"), "", "--column"),
         (columns("a;b"), "--units m", "--column"),
         (columns("Water Temperature;X"), "--units m", "--column"),
         (columns("Salinity"), "--units m", "--column"),
@@ -137,3 +139,8 @@ def test_conversion_is_to_the_nearest_millimetre(ten_thousandths, unit):
     level_mm = to_millimetres(parse_number(f"{ten_thousandths}e-4"), name)
     assert abs(level_mm - Fraction(ten_thousandths, 10000) * Fraction(mm_per_unit)) <= Fraction(1, 2)
     assert to_millimetres(parse_number(f"{-ten_thousandths}e-4"), name) == -level_mm
+
+
+def test_the_summary_names_another_length_that_could_be_the_level(read):
+    summary = "\n".join(read(columns("Tide (m);Sensor (m)")).summary)
+    assert "'Tide (m)', assumed as the likeliest (--column picks another: 'Sensor (m)')" in summary

@@ -55,6 +55,7 @@ SAVED = {
     "a stray quote": CLEAN.replace("é", '"6 inch').replace(",x", ',"x'),
     "a comma in a note": CLEAN.replace("é", "calm, cold"),
     "NULs after a power cut": CLEAN.replace("\n2021-03-21 00:00", "\n\0\0\0" + "2021-03-21 00:00"),
+    "whole sectors of NULs": CLEAN.replace("\n2021-03-21 00:00", "\n" + "\0" * 2**17 + "2021-03-21 00:00"),
     "two files joined": CLEAN.replace("é\n", "é\n\ufefftime,level (m),note\n"),
     "workbook": workbook(
         [["Notes"]],

@@ -37,6 +37,8 @@ def test_spellings_of_one_time(read, spelling):
         ("time", ["3/20/2021 11:54 PM", "3/21/2021 12:00 AM"]),
         ("date;time", ["2021-03-20;2354", "2021-03-21;0"]),
         ("time;date", ["23:54;2021-03-20 00:00:00", "0:00;2021-03-21 00:00:00"]),
+        ("date;time;AM/PM", ["2021-03-20;11:54;PM", "2021-03-21;12:00;AM"]),
+        ("date;time;AM/PM", ["2021-03-20;23:54;PM", "2021-03-21;00:00;AM"]),
         ("date;time", ["44275;23:54", "44276;00:00"]),
         ("date;hour;minute", ["2021-03-20;23;54", "2021-03-21;0;0"]),
         ("day;month;year;hour;min", ["20;3;2021;23;54", "21;3;2021;0;0"]),
@@ -96,6 +98,14 @@ def test_dates_in_doubt_are_refused(refusal, dates, options, cure):
         ("Date-Time (PDT)", "", "19:00", False),
         ("Time (CST)", "--utc-offset 8", "04:00", False),
         ("Time (Europe/Dublin)", "", "11:00", False),
+        ("Time (HKT)", "--utc-offset 8", "04:00", False),
+        ("Time (UT)", "", "12:00", False),
+        ("Time (text)", "", "12:00", False),
+        ("# Time zone: Coordinated Universal Time\ntime", "", "12:00", False),
+        ("# Time zone: 0\ntime", "", "12:00", False),
+        ("UTC offset: 00:00\ntime", "", "12:00", False),
+        ("UTC offset: +0530\ntime", "", "06:30", False),
+        ("UTC offset: -5\ntime", "", "17:00", False),
     ],
 )
 def test_zones(read, capsys, heading, options, hour, warned):
@@ -109,7 +119,11 @@ def test_zones(read, capsys, heading, options, hour, warned):
         *(table(["2021-07-01 12:00"], heading) for heading in ("Time (LST/LDT)", "TimeLocal", "Date.Time.GMT.08.00")),
         table(["2021-07-01 12:00 IST"]),
         table(["2021-07-01 12:00;Eastern"], "time;zone"),
-        "Time zone: Eastern\n" + table(["2021-07-01 12:00"]),
+        *(table(["2021-07-01 12:00"], f"Time ({zone})") for zone in ("SAST", "hkt", "MEZ", "Eastern")),
+        *(
+            f"{title}\n" + table(["2021-07-01 12:00"])
+            for title in ("Time zone: Eastern", "All times in Pacific Time", "UTC offset: -300")
+        ),
     ],
 )
 def test_a_local_time_never_passes_for_utc(refusal, text):
@@ -157,3 +171,20 @@ def test_a_level_with_no_readable_time_is_reported_by_line(read, capsys, damaged
 
 def test_many_unreadable_times_are_refused(refusal):
     assert "lines 3-7: the time cannot be read" in refusal(table(["2021-03-20 00:00", *["20 mars 2021 midi"] * 5]))
+
+
+def test_a_twelve_hour_clock_with_no_am_or_pm_is_refused(refusal):
+    assert "no AM or PM" in refusal(table(f"2021-03-20 {clock}" for clock in ("12:48", "12:54", "1:00", "1:06")))
+
+
+@pytest.mark.parametrize(
+    ("dates", "clocks", "warned"),
+    [
+        (["2021-11-03", "2021-12-03", "13/03/2021", "14/03/2021"], 4, True),
+        (["2021-03-11", "2021-03-12", "13/03/2021", "14/03/2021"], 4, False),
+        (["2021-01-01", "2021-02-01", "2021-03-01"], 1, False),  # monthly means
+    ],
+)
+def test_dates_that_a_spreadsheet_turned_round_are_warned_of(read, capsys, dates, clocks, warned):
+    read(table(f"{day} {6 * clock}:00" for day in dates for clock in range(clocks)))
+    assert ("swapped" in capsys.readouterr().err) == warned

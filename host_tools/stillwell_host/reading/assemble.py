@@ -3,7 +3,7 @@
 import argparse
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress, groupby, pairwise
 from pathlib import Path
 
 from stillwell_host.errors import StillwellError, warn
@@ -24,6 +24,7 @@ from stillwell_host.timestamps import DAY_S, format_time
 _ABSENT_SLOT_LIMIT = 1_000_000
 _SUITED_INTERVALS_S = range(180, 721)
 _FEWEST_GUIDE_ROWS = 10
+_LONG_STRETCH_ROWS = 24
 _ASIDE_EXPLANATIONS = {
     grid.REPEATED: "the time is repeated",
     grid.BACKWARD: "the time runs backwards",
@@ -84,7 +85,8 @@ def _on_grid(
     for slot, level_mm in zip(placed.row_slots, levels_mm, strict=True):
         if slot is not None:
             slot_levels_mm[slot] = level_mm
-    _report_aside(placed, levels_mm, lines, remarks)
+    _report_aside(placed, times_s, levels_mm, lines, remarks)
+    _report_other_interval(placed, times_s, levels_mm, lines, remarks)
     _report_span(placed, times_s, levels_mm, remarks)
     return Record(
         name=name,
@@ -109,13 +111,42 @@ def _check_span(placed: grid.Grid, times_s: list[int], lines: Sequence[int], rem
         )
 
 
-def _report_aside(placed: grid.Grid, levels_mm: list[int | None], lines: Sequence[int], remarks: Remarks) -> None:
-    lines_by_reason = defaultdict(list)
+def _report_aside(
+    placed: grid.Grid, times_s: list[int], levels_mm: list[int | None], lines: Sequence[int], remarks: Remarks
+) -> None:
+    rows_by_reason = defaultdict(list)
     for row, reason in sorted(placed.aside_reasons.items()):
         if reason != grid.OFF_GRID or levels_mm[row] is not None:  # another instrument's row is no concern
-            lines_by_reason[reason].append(lines[row])
-    for reason, aside_lines in lines_by_reason.items():
-        remarks.warn(aside_lines, f"{_ASIDE_EXPLANATIONS[reason]}; kept in place, but not evaluated")
+            rows_by_reason[reason].append(row)
+    for reason, rows in rows_by_reason.items():
+        cure = _cure_for_backward(rows, times_s, placed.interval_s) if reason == grid.BACKWARD else ""
+        text = f"{_ASIDE_EXPLANATIONS[reason]}; kept in place, but not evaluated{cure}"
+        remarks.warn([lines[row] for row in rows], text)
+
+
+def _cure_for_backward(rows: list[int], times_s: list[int], interval_s: int) -> str:
+    if any(times_s[row - 1] + interval_s - times_s[row] == 3600 for row in rows):
+        return " (if the clock follows daylight saving, add --timezone)"
+    return " (if files were joined out of order, sort the rows by time)" if len(rows) >= _LONG_STRETCH_ROWS else ""
+
+
+def _report_other_interval(
+    placed: grid.Grid, times_s: list[int], levels_mm: list[int | None], lines: Sequence[int], remarks: Remarks
+) -> None:
+    """Readings taken after a logger was set to another interval would pass, unexplained, as not evaluated."""
+    if not (placed.absent_count or placed.aside_reasons):
+        return
+    pairs = pairwise(row for row, level_mm in enumerate(levels_mm) if level_mm is not None)
+    for step_s, stretch in groupby(pairs, lambda pair: abs(times_s[pair[1]] - times_s[pair[0]])):
+        if step_s and abs(step_s - placed.interval_s) > placed.interval_s // 10:
+            rows = [row for row, _ in stretch]
+            if len(rows) >= _LONG_STRETCH_ROWS:
+                remarks.warn(
+                    [lines[rows[0]]],
+                    f"from here the interval is {_spell_interval(step_s)}, not {_spell_interval(placed.interval_s)}; "
+                    "to have that part evaluated properly, put it in a file of its own",
+                )
+                return
 
 
 def _report_span(placed: grid.Grid, times_s: list[int], levels_mm: list[int | None], remarks: Remarks) -> None:

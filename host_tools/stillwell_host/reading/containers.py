@@ -40,10 +40,12 @@ def load_pages(path: str | Path) -> Iterator[Page]:
         return
     text = decode(data, display_name(path))
     del data
+    # A logger that loses power can leave whole sectors of NULs in a file.
+    text = re.sub(r"\0{2,}", "\0\0", text)
     probe = text[:_PROBE_CHARACTERS]
     if len(_CONTROL.findall(probe)) > len(probe) // 20:
         raise UnreadableError("it is not text or an .xlsx workbook; export it as CSV from the program that made it")
-    text = text.replace("\0", " ")  # a logger that loses power can leave NULs in a file
+    text = text.replace("\0", " ")
     if _MARKUP_START.match(probe):
         yield _web_page(text)
     else:
@@ -65,7 +67,7 @@ def _json_page(text: str) -> Page:
         # Numbers stay text, so that no digit is lost to a float.
         document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except (ValueError, RecursionError) as error:
-        raise UnreadableError(f"it is damaged JSON ({error}); download it again") from error
+        raise UnreadableError(f"it is damaged JSON ({error}); download it again, or export it as CSV") from error
     members = document if isinstance(document, dict) else {"": document}
     table = members.get("table")
     if isinstance(table, dict) and isinstance(table.get("rows"), list):  # ERDDAP

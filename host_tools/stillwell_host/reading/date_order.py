@@ -1,5 +1,6 @@
 """Deciding, from all of a file's dates, whether 01/02/03 starts with the day, the month or the year."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -29,6 +30,7 @@ class _Reading:
 def resolve_dates(dates: list[str], given: str | None, remarks: Remarks) -> dict[str, int | None]:
     """Map each date to its midnight in seconds since 1970, or to None if there is no such day."""
     rows = Counter(dates)
+    _warn_if_swapped(rows, remarks)
     readings = {first: _read(rows, first) for first in ("day", "month", "year")}
     day, month, year = readings.values()
     if day.midnights_s == month.midnights_s == year.midnights_s:
@@ -39,6 +41,19 @@ def resolve_dates(dates: list[str], given: str | None, remarks: Remarks) -> dict
     doubt = not (given or chosen is year or chosen.beats(year)) and chosen.next_day_steps == year.next_day_steps
     remarks.say("Dates", f"{chosen.first} first" + (" (assumed; --year-first changes it)" if doubt else ""))
     return chosen.midnights_s
+
+
+def _warn_if_swapped(rows: Counter[str], remarks: Remarks) -> None:
+    """A spreadsheet set up for another country turns round every date that it can, and leaves the rest as text."""
+    written = Counter({text: count for text, count in rows.items() if re.fullmatch(r"\d{4}-\d\d-\d\d", text)})
+    if written.total() <= 2 * len(written) or any(int(text[8:]) > 12 for text in written):
+        return  # a monthly record has one row to a date
+    swapped = Counter(f"{text[:4]}-{text[8:]}-{text[5:7]}" for text in written)
+    if _read(swapped, "year").next_day_steps > _read(written, "year").next_day_steps:
+        remarks.warnings.append(
+            f"dates such as {quote(next(iter(written)))} are a month apart, as if a spreadsheet had swapped their "
+            "day and month; if so, use the file from before it was opened"
+        )
 
 
 def _evident(day: _Reading, month: _Reading, year: _Reading) -> _Reading:

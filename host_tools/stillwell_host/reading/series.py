@@ -54,6 +54,8 @@ def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
     assumed = ", assumed as the only likely one" if likeness(chosen.meaning) < Likeness.LEVEL_LIKE else ""
     if others:
         assumed = f", assumed as the plainest (--column picks another: {_names(others)})"
+    elif likeness(chosen.meaning) == Likeness.LEVEL_LIKE and (lengths := _unnamed_lengths(every)):
+        assumed = f", assumed as the likeliest (--column picks another: {_names(lengths)})"
     described = f" ({quote(chosen.note)})" if likeness(chosen.name) < likeness(chosen.meaning) else ""
     remarks.say("Column", quote(chosen.name) + described + assumed)
     return chosen
@@ -61,6 +63,11 @@ def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
 
 def find_column(table: Table, name: re.Pattern[str]) -> int | None:
     return next((index for index, heading in enumerate(table.header) if name.fullmatch(words(heading))), None)
+
+
+def _unnamed_lengths(every: list[Series]) -> list[Series]:
+    """Beside "Sensor (m)", a "Tide (m)" may well be a prediction."""
+    return [series for series in every if likeness(series.meaning) == Likeness.QUANTITY]
 
 
 def _most_level_like(table: Table, every: list[Series]) -> list[Series]:

@@ -21,6 +21,7 @@ _SAMPLE_CHARACTERS = 300_000
 _COLUMN_LIMIT = 500
 _HEADER_REACH = 8  # the header is among this many untimed rows above the data
 _ZONE_LINE = re.compile(r"\b(?:time.?zone|utc.?offset|times? (?:are|is|in))\b(.+)", re.IGNORECASE)
+_BARE_HOURS = re.compile(r"[\s:=,;]*(?:([-+]\d{4}|[-+]\d\d?)|0[0:]*)(?:\.0+)?[\s,;]*")
 
 
 @dataclass
@@ -46,8 +47,11 @@ class Table:
         line = _ZONE_LINE.search(self.preamble)
         if stated or not line:
             return stated
+        if hours := _BARE_HOURS.fullmatch(line[1]):
+            return hours[1] or "UTC"
         # A zone that is stated but cannot be read must not pass for UTC.
-        return stated_zone(line[1]) or (words(line[1]).upper() if "zone" in line[0].lower() else "")
+        labelled = re.search("zone|offset", line[0], re.IGNORECASE)
+        return stated_zone(line[1]) or (words(line[1]).upper() if labelled else "")
 
 
 def cell_at(cells: Cells, index: int | None) -> str:

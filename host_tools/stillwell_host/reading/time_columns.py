@@ -15,6 +15,7 @@ _HOUR_NAME = "hour|hr|hh"
 _PART_NAMES = ("year|yr|yy|yyyy", "month|mon?|mm", "day|dy|dd", _HOUR_NAME, "minute|min|mn|mm", "second|sec|ss")
 _PARTS_THEN_LEVEL = re.compile(r"(1[89]|20)\d\d(,\d\d?){2,3},[^,]*")
 _NOT_SAMPLE_TIME = re.compile(r"modif|updat|creat|receiv|retriev|download|export|elapsed")
+_HALF_OF_DAY = re.compile(r"\s*[ap]\.?m\.?\s*", re.IGNORECASE)
 _SPREADSHEET_DAYS_AT_1970 = 25569
 
 
@@ -31,13 +32,30 @@ def find_time_columns(rows: list[Cells], header: Cells | None = None) -> TimeCol
     """Find the time by its look, and by its name if there is a header."""
     names = [words(name) for name in header or ()]
     time = _written(rows, names) or _in_parts(rows, names) or _counted(rows, names)
-    zone = next((index for index, name in enumerate(names) if ZONE_NAME.fullmatch(name)), None)
-    if time is None or zone is None:
-        return time
-    join = time.join
+    return time and _with_zone(_with_half_of_day(time, rows), names)
 
-    def with_zone(cells: Cells) -> str:
-        stamp = join(cells)
+
+def _with_half_of_day(time: TimeColumns, rows: list[Cells]) -> TimeColumns:
+    """Add the column after the time, if it holds AM or PM."""
+    half = max(time.indexes) + 1
+    if not any(half < len(cells) and _HALF_OF_DAY.fullmatch(cells[half]) for cells in rows):
+        return time
+
+    def join(cells: Cells) -> str:
+        stamp = time.join(cells)
+        whole = f"{stamp} {cells[half].strip()}"
+        return whole if split_stamp(whole) else stamp  # 18:00 needs no PM
+
+    return TimeColumns((*time.indexes, half), join)
+
+
+def _with_zone(time: TimeColumns, names: list[str]) -> TimeColumns:
+    zone = next((index for index, name in enumerate(names) if ZONE_NAME.fullmatch(name)), None)
+    if zone is None:
+        return time
+
+    def join(cells: Cells) -> str:
+        stamp = time.join(cells)
         zoned = f"{stamp} {cells[zone].strip()}"
         if split_stamp(zoned):
             return zoned
@@ -45,7 +63,7 @@ def find_time_columns(rows: list[Cells], header: Cells | None = None) -> TimeCol
         parts = split_stamp(stamp)
         return f"{stamp} LOC" if parts and not parts[1][1] and ":" in stamp else stamp
 
-    return TimeColumns((*time.indexes, zone), with_zone)
+    return TimeColumns((*time.indexes, zone), join)
 
 
 def _written(rows: list[Cells], names: list[str]) -> TimeColumns | None:

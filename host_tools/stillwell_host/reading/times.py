@@ -1,7 +1,7 @@
 """Turning a series' dates and times of day into seconds of UTC."""
 
 from array import array
-from itertools import compress
+from itertools import compress, pairwise
 
 from stillwell_host.reading.date_order import resolve_dates
 from stillwell_host.reading.extract import Extract
@@ -12,6 +12,7 @@ from stillwell_host.reading.zones import to_utc
 # A few damaged times are reported. More than both of these means a spelling that is not understood.
 _MOST_UNTIMED_ROWS = 3
 _MOST_UNTIMED_SHARE = 0.2
+_HOUR_S = 3600
 _CURE = "write the times as 2024-01-31 18:00"
 
 
@@ -25,8 +26,18 @@ def read_times(found: Extract, stated_zone: str, options: Options, remarks: Rema
     if len(found.dates) > 2 * len(midnights_s) + 1 and not any(clock_s for clock_s, _ in found.clocks):
         raise UnreadableError(f"many rows share each date, and none has a time of day; {_CURE}")
     times_s = [midnights_s[text] + clock_s for text, (clock_s, _) in zip(found.dates, found.clocks, strict=True)]
+    if _lacks_half_of_day(found, times_s):
+        raise UnreadableError(f"its clock goes from 12 back to 1, with no AM or PM; {_CURE}")
     to_utc(times_s, [zone for _, zone in found.clocks], found.lines, stated_zone, options.zone, remarks)
     return times_s
+
+
+def _lacks_half_of_day(found: Extract, times_s: list[int]) -> bool:
+    if not all(_HOUR_S <= clock_s < 13 * _HOUR_S for clock_s, _ in found.clocks):
+        return False
+    # In a file written newest first, a night's gap is a step back too, but then no step is forward.
+    steps_s = [later - earlier for earlier, later in pairwise(times_s)]
+    return any(-12 * _HOUR_S < step_s <= -11 * _HOUR_S for step_s in steps_s) and max(steps_s) > 0
 
 
 def _drop_rows(found: Extract, keep: list[bool]) -> None:

@@ -19,6 +19,7 @@ _OTHER = re.compile(
     r"|precip|salin|conduct|turbid|discharge|flow|veloc|speed|latitude|longitude|altitude|offset|filtered|clean"
     r"|signal|alarm|index|serial|oxygen|humid|threshold|status|approv)"
     r"|\b(sd|dev|qc|qa|id|(?<!\d )min|max|ms|ec|ph|diff|counts?|wsd|wdr|wgt|wtp|atp|bpr|bat)\b"
+    r"|\b(flood|action|alert|warning|danger) (level|stage)"
     r"|^(lat|lon|long|datum|record|provisional|n|no|)$|^z\b"
 )
 _LEVEL = re.compile(
@@ -27,7 +28,9 @@ _LEVEL = re.compile(
     r"|^(verified|preliminary|obs|observed|observation|measured)\b"
 )
 # The short ones are the sensors of the IOC's Sea Level Station Monitoring Facility, and Lighthouse's backup gauge.
-_LEVEL_LIKE = re.compile(r"\b(depth|tide|tidal|height|elev|hauteur|altura)|\b(rad?|ras|prs?|enc|flt|bub|aqu|wls|bwl)\b")
+_LEVEL_LIKE = re.compile(
+    r"\b(depth|tide|tidal|height|elev|hauteur|altura)|\b(rad?|radar|ras|prs?|enc|flt|bub|aqu|wls|bwl)\b"
+)
 _DECORATION = re.compile(r"\((?:LGR|SEN) S/N.*", re.IGNORECASE)  # Onset's serial numbers and labels
 
 _UNIT_SPELLINGS = {

@@ -23,6 +23,13 @@ _STATED = re.compile(
     | (?:A[KWCE]|NZ|CH)[SD]T ) (?![A-Z])""",
     re.VERBOSE,
 )
+# Recognised only so that they do not pass for UTC.
+_UNPLACED = re.compile(
+    r"""(?<=[(\[]) (?!TEXT|INT) (?: [A-Z]{1,3}T | MES?Z | MSK | WIB | WITA ) (?=[)\]])
+    | \b (?: EASTERN | CENTRAL | MOUNTAIN | PACIFIC | ATLANTIC | ALASKA | HAWAII | STANDARD | DAYLIGHT | SUMMER ) \b""",
+    re.VERBOSE,
+)
+_UNIVERSAL = re.compile(r"\b(?:UT|ZULU|UNIVERSAL TIME|GREENWICH MEAN TIME)\b")
 _LOCAL_STANDARD = "LST"
 _EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)
@@ -48,7 +55,8 @@ def named_zone(name: str) -> tzinfo | None:
 def stated_zone(heading: str) -> str:
     """Return the zone that a heading names, or ""."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z]{3}|Utc|Gmt|Lst|Local)", " ", unicodedata.normalize("NFKC", heading))
-    match = _STATED.search(spaced.upper().replace("\u2212", "-").replace("LOCAL STANDARD", _LOCAL_STANDARD))
+    text = _UNIVERSAL.sub("UTC", spaced.upper().replace("\u2212", "-").replace("LOCAL STANDARD", _LOCAL_STANDARD))
+    match = _STATED.search(text) or _UNPLACED.search(text)
     return match[0] if match else ""
 
 
