@@ -128,3 +128,11 @@ def test_a_senseless_option_is_named(stillwell, levels_file, tmp_path, monkeypat
     outcome = stillwell("evaluate", *options.split())
     assert (outcome.status, outcome.out) == (1, "")
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(("heading", "warned"), [("level_mm", False), ("range_mm", True)])
+def test_a_guessed_column_is_named(stillwell, levels_file, heading, warned):
+    path = levels_file(range(200))
+    path.write_text(path.read_text().replace("level_mm", heading))
+    outcome = stillwell("evaluate", path, "--inject", "none", "--method", "hampel")
+    assert outcome.status == 0 and (f"the level is '{heading}', assumed" in outcome.err) == warned

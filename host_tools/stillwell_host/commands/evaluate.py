@@ -9,7 +9,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from stillwell_host.errors import StillwellError
+from stillwell_host.errors import StillwellError, warn
 from stillwell_host.evaluation import table
 from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_method_options, methods_from_args
 from stillwell_host.evaluation.scoring import Score, score
@@ -153,6 +153,9 @@ def _waters(paths: list[str], args: argparse.Namespace) -> tuple[list[Trial], st
 
 def _read(path: str, args: argparse.Namespace) -> Trial:
     record = read_record(path, args)
+    for line in record.summary:
+        if line.startswith("Column") and "assumed" in line:  # the other guesses cannot change a score
+            warn(f"{record.name}: the level is {line.partition(':')[2].strip()}")
     water = Trial(record.name, record.slot_levels_mm, record.interval_s)
     if water.readings < _FEWEST_SAMPLES:
         raise StillwellError(

@@ -17,13 +17,13 @@ from stillwell_host.errors import StillwellError
 from stillwell_host.evaluation.batch import usable_levels
 from stillwell_host.methods import hampel, savitzky_golay
 from stillwell_host.methods._checks import Floats
-from stillwell_host.output import STANDARD_STREAM, check_outputs, csv_text, text_output
+from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("file", metavar="FILE", help="the water levels; - is standard input")
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output, unless --plot is given")
     parser.add_argument("--plot", metavar="OUT.png", help="draw the record and the result")
     group = parser.add_argument_group("filters")
@@ -70,7 +70,7 @@ def _write_rows(stream: TextIO, record: Record, clean_mm: Floats, result: Floats
     rows = zip(record.row_times_s, record.row_levels_mm, record.row_slots, strict=True)
     for row, (time_s, level_mm, slot) in enumerate(rows):
         if slot is None:
-            cells = ["", "", csv_text(record.aside_reasons[row])]
+            cells = ["", "", record.aside_reasons[row]]
         elif math.isnan(clean_mm[slot]):
             cells = ["", "", "" if level_mm is None else flags.OUT_OF_RANGE]
         else:

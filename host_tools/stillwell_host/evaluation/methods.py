@@ -60,7 +60,7 @@ def add_method_options(parser: argparse.ArgumentParser, several: bool = False) -
         type=float,
         metavar="T",
         help="multiple of the method's own scale that a spike must exceed, in steps of 0.01 "
-        "(hampel 3, fir and fir-batch 1, second-difference 2)",
+        "(fused 2.5, hampel 3, fir and fir-batch 1, second-difference 2)",
     )
     group.add_argument("--passes", type=int, metavar="N", help="fir-batch: repeat with the spikes removed (default 1)")
 

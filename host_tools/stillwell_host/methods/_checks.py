@@ -42,8 +42,7 @@ def as_levels(levels: ArrayLike) -> Floats:
 
 def require_length(levels: Floats, needed: int, setting: str) -> None:
     if len(levels) < needed:
-        raise SettingError(too_short(len(levels), needed, setting))
-
-
-def too_short(length: int, needed: int, setting: str) -> str:
-    return f"the record has {length} samples, but {setting} needs {needed}; use a longer record or a shorter filter"
+        raise SettingError(
+            f"{setting} needs {needed} samples, but the record has {len(levels)}; "
+            "use a longer record or a shorter filter"
+        )

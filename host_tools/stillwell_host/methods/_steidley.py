@@ -9,7 +9,7 @@ from stillwell_host.methods._checks import Floats, SettingError, as_levels, numb
 from stillwell_host.methods._design import design_fir
 from stillwell_host.methods._detection import Detection
 
-MOST_PASSES = 20
+_MOST_PASSES = 20
 # On flat water an output is only rounding error, yet some of it exceeds its own RMS.
 _ROUNDING_ERROR = 1e-13
 
@@ -24,7 +24,7 @@ def fir_batch(levels: ArrayLike, *, taps: ArrayLike | None = None, threshold: fl
     if one_way.ndim != 1 or len(one_way) < 2 or not np.isfinite(one_way).all():
         raise SettingError("taps must be a list of two or more numbers; use design_fir().taps")
     number("threshold", threshold, 0)
-    whole_number("passes", passes, 1, MOST_PASSES)
+    whole_number("passes", passes, 1, _MOST_PASSES)
     values = as_levels(levels)
     require_length(values, 2 * len(one_way) - 1, f"fir-batch, with {len(one_way)} taps each way,")
     clean = values
