@@ -77,11 +77,14 @@ class Log:
         except OSError:
             pass  # it is there already, or listing it will say why not
         files = []
-        for name in sorted(os.listdir(self._folder)):
+        # A board's listing has the sizes. A stat for each file would search the whole folder again.
+        entries: Any = os.ilistdir(self._folder) if hasattr(os, "ilistdir") else zip(os.listdir(self._folder))
+        for entry in entries:
             self._feed_watchdog()
+            name = entry[0]
             if name[:8].isdigit() and name[8:] == ".log":
-                files.append((int(name[:8]), os.stat(self.path(name))[6]))
-        return [file for file in files if file[1]]
+                files.append((int(name[:8]), entry[3] if len(entry) > 3 else os.stat(self.path(name))[6]))
+        return sorted([file for file in files if file[1]])
 
     def path(self, name: "str | int") -> str:
         return self._folder + "/" + (name if isinstance(name, str) else file_name(name))
