@@ -144,3 +144,28 @@ def test_conversion_is_to_the_nearest_millimetre(ten_thousandths, unit):
 def test_the_summary_names_another_length_that_could_be_the_level(read):
     summary = "\n".join(read(columns("Tide (m);Sensor (m)")).summary)
     assert "'Tide (m)', assumed as the likeliest (--column picks another: 'Sensor (m)')" in summary
+
+
+def stacked(heading, labels, apart=False):
+    """Each label's rows hold its own number."""
+    rows = [(f"2021-03-20 {minute // 60:02}:{minute % 60:02}", n) for minute in range(300) for n in range(len(labels))]
+    rows.sort(key=lambda row: apart and row[1])
+    return f"time,{heading}\n" + "".join(f"{time},{labels[n]},{n + 1}\n" for time, n in rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (stacked("type,value", ["predicted", "observed"]), "--units mm"),
+        (stacked("series,Water level (mm)", ["Prediction", "Pier"], apart=True), ""),
+        (stacked("gauge,level_mm", ["A", "B"]), "--column B"),
+        (stacked("station,level_mm", ["A", "B"]), "--site B"),
+    ],
+    ids=["in turn", "one after the other", "two gauges", "two stations"],
+)
+def test_series_stacked_in_one_column_are_told_apart(read, text, options):
+    assert read(text, options).row_levels_mm == [2] * 300
+
+
+def test_stacked_series_that_are_alike_are_refused(refusal):
+    assert "any of 'A', 'B'; choose one with --column" in refusal(stacked("gauge,level_mm", ["A", "B"]))

@@ -11,9 +11,9 @@ from stillwell_host.reading import vocabulary
 from stillwell_host.reading.cells import SPACES, Row, is_comment
 from stillwell_host.reading.numbers import parse_number
 from stillwell_host.reading.remarks import Remarks, UnreadableError, quote, quote_all
-from stillwell_host.reading.series import Series, find_column
+from stillwell_host.reading.series import Series
 from stillwell_host.reading.stamps import Clock, split_stamp
-from stillwell_host.reading.table import Table, cell_at
+from stillwell_host.reading.table import Table, cell_at, find_column
 from stillwell_host.reading.time_columns import Cells
 
 _DIGIT = re.compile(r"\d")

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from stillwell_host.reading import vocabulary
 from stillwell_host.reading.dialects import describe, listed_names
+from stillwell_host.reading.log_columns import find_log_columns
 from stillwell_host.reading.numbers import parse_number
 from stillwell_host.reading.remarks import Remarks, UnreadableError, quote, quote_all
-from stillwell_host.reading.table import Table, cell_at
+from stillwell_host.reading.table import Table, cell_at, find_column
 from stillwell_host.reading.vocabulary import Likeness, likeness, words
 
 _MOST_LABELS = 1000
@@ -59,10 +60,6 @@ def choose_series(table: Table, wanted: str | None, remarks: Remarks) -> Series:
     described = f" ({quote(chosen.note)})" if likeness(chosen.name) < likeness(chosen.meaning) else ""
     remarks.say("Column", quote(chosen.name) + described + assumed)
     return chosen
-
-
-def find_column(table: Table, name: re.Pattern[str]) -> int | None:
-    return next((index for index, heading in enumerate(table.header) if name.fullmatch(words(heading))), None)
 
 
 def _unnamed_lengths(every: list[Series]) -> list[Series]:
@@ -135,37 +132,18 @@ def _column_series(table: Table) -> list[Series]:
 
 def _log_series(table: Table) -> list[Series]:
     """In a log each row holds one reading of one quantity, with a label that says which."""
-    if table.header:
-        label, value = find_column(table, vocabulary.LABEL_NAME), find_column(table, vocabulary.VALUE_NAME)
-        units = find_column(table, vocabulary.UNITS_NAME)
-    else:
-        label, value, units = _headerless_log_columns(table)
-    if label is None or value is None:
+    log = find_log_columns(table)
+    if log is None:
         return []
+    label, value, units = log.label, log.value, log.units
     notes: dict[str, str] = {}
     row_counts: Counter[str] = Counter()
     for _, cells in table.rows():
         name = cell_at(cells, label)
         if name and name not in notes and len(notes) < _MOST_LABELS and table.time.is_timed(cells):
-            notes[name] = describe(name, table.dialect, table.preamble) or cell_at(cells, units)
+            notes[name] = describe(name, table.dialect, table.preamble) or cell_at(cells, units) or log.heading
         row_counts[name] += name in notes
     return [Series(name, value, note, label, units, log_rows=row_counts[name]) for name, note in notes.items()]
-
-
-def _headerless_log_columns(table: Table) -> tuple[int | None, int | None, int | None]:
-    """Sutron's layout: beside the time are a label and a value, then perhaps units, then a quality."""
-    others = [index for index in range(max(map(len, table.sample))) if index not in table.time.indexes]
-
-    def mostly(index: int, pattern: str) -> bool:
-        return 2 * sum(bool(re.match(pattern, cell_at(cells, index))) for cells in table.sample) > len(table.sample)
-
-    if (
-        len(others) < 2
-        or not mostly(others[0], r"(?!(?i:nan?)$).*[A-Za-z]{2}|[A-Za-z]\d")
-        or not mostly(others[1], r"[-+.\d]")
-    ):
-        return None, None, None
-    return others[0], others[1], others[2] if len(others) > 2 and not mostly(others[2], r"[-+.\d]|[GB]$") else None
 
 
 def _named(every: list[Series], wanted: str) -> Series:

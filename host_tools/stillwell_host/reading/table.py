@@ -58,6 +58,10 @@ def cell_at(cells: Cells, index: int | None) -> str:
     return cells[index].strip() if index is not None and index < len(cells) else ""
 
 
+def find_column(table: Table, name: re.Pattern[str]) -> int | None:
+    return next((index for index, heading in enumerate(table.header) if name.fullmatch(words(heading))), None)
+
+
 def find_table(page: Page) -> Table:
     if page.text.count("\n") > ROW_LIMIT:
         raise UnreadableError(f"it has more than the limit of {ROW_LIMIT:,} {page.place}s; split it")
