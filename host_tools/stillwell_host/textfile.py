@@ -34,6 +34,8 @@ def read_bytes(path: str | Path, limit_bytes: int) -> bytes:
     name = display_name(path)
     try:
         if path == STANDARD_STREAM:
+            if sys.stdin is None:
+                raise StillwellError("cannot read standard input: it is closed; name a file")
             data = sys.stdin.buffer.read(limit_bytes + 1)
         else:
             with open(path, "rb") as stream:

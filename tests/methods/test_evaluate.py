@@ -136,3 +136,9 @@ def test_a_guessed_column_is_named(stillwell, levels_file, heading, warned):
     path.write_text(path.read_text().replace("level_mm", heading))
     outcome = stillwell("evaluate", path, "--inject", "none", "--method", "hampel")
     assert outcome.status == 0 and (f"the level is '{heading}', assumed" in outcome.err) == warned
+
+
+def test_a_reading_out_of_range_does_not_spoil_the_error_of_the_estimates(stillwell, levels_file):
+    path = levels_file([10**400 if index % 10 == 9 else 5 for index in range(300)])
+    outcome = stillwell("evaluate", path, "--method", "fused", "--series", 10, "--percent", 3, "-o", "-")
+    assert float(next(csv.DictReader(outcome.out.splitlines()))["estimate_rms_error_mm"]) < 100

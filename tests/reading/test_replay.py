@@ -177,3 +177,14 @@ def test_only_a_long_replay_shows_progress_and_its_flags_are_the_same(stillwell,
     long = stillwell("replay", source(lines(TIDE_MM)), "-o", "-")
     assert "Flagging: 70 of 300 samples" in long.err and "Flagging" not in quiet.err
     assert long.out == quiet.out
+
+
+def test_a_closed_standard_input_is_refused(stillwell, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    outcome = stillwell("replay", "-")
+    assert outcome.status == 1 and "it is closed" in outcome.err
+
+
+def test_one_reading_is_plotted_on_a_scale_of_hours(stillwell, source, tmp_path):
+    outcome = stillwell("replay", source(["time,level_mm", "9998-12-31 12:00,1"]), "--plot", tmp_path / "out.svg")
+    assert outcome.status == 0 and "12:00" in (tmp_path / "out.svg").read_text()

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 
 from stillwell import FAIL, SUSPECT
+from stillwell.detection.limits import LEVEL_LIMIT_MM
 from stillwell_host.evaluation.trials import Trial
 from stillwell_host.verdicts import Verdicts
 
@@ -65,7 +66,8 @@ def score(trial: Trial, verdicts: Verdicts, provisional: bool = False) -> Score:
             continue
         result.caught[trial.classes[index]] += 1
         level_mm, clean_mm = trial.levels_mm[index], verdicts.clean_mm[index]
-        if not provisional and level_mm is not None and clean_mm is not None:
+        # A reading that was out of range to begin with has no true level to compare with.
+        if not provisional and level_mm is not None and clean_mm is not None and abs(level_mm) <= LEVEL_LIMIT_MM:
             result.estimates += 1
             result.squared_error_mm2 += (clean_mm - (level_mm - trial.sizes_mm[index])) ** 2
     return result

@@ -122,6 +122,8 @@ def _draw(axes: Axes, trace: _Trace, part: slice, close: bool) -> None:
     tick_times(axes, 6 if close else 13)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.margins(x=0.01)
+    if len(times) == 1:  # Matplotlib would give it four years
+        axes.set_xlim(times[0] - np.timedelta64(1, "h"), times[0] + np.timedelta64(1, "h"))
     axes.grid(color="0.92")
 
 
