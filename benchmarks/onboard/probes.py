@@ -1,6 +1,5 @@
 """The board's half of the footprint benchmark."""
 
-import binascii
 import gc
 import json
 import time
@@ -30,9 +29,9 @@ class PlainHampel:
         return spike
 
 
-def append_to_pack(encoded: str) -> None:
+def append_to_pack(data: bytes) -> None:
     with open("benchmark.pack", "ab") as stream:
-        stream.write(binascii.a2b_base64(encoded))
+        stream.write(data)
 
 
 def heap_bytes() -> int:

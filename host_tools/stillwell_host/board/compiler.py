@@ -16,8 +16,8 @@ ARCHITECTURES = (
 _ARM = ARCHITECTURES[4:9]  # each runs the code of those before it
 _VERSIONS = ("6", "6.1", "6.2", "6.3")
 _DETECTION_DIR = PACKAGE_DIR / "detection"
-# Native code is three times the size, and these do nothing in a push.
-_NOT_WORTH_NATIVE = ("__init__", "base", "flags", "methods", "state", "taps")
+# Native code is three times the size. With the default detector's stages in it too, the station would pass 64 kB.
+_WORTH_NATIVE = ("ring", "hampel", "fir", "running_rms")
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Target:
     arch: str | None = None
 
     def __str__(self) -> str:
-        return f"native {self.arch} code" if self.arch else "bytecode"
+        return f"bytecode and native {self.arch} code" if self.arch else "bytecode"
 
     def narrowed_to(self, arch: str | None) -> "Target":
         """Use `arch` if this target can run its code, and otherwise bytecode."""
@@ -62,9 +62,9 @@ def board_path(source: Path) -> str:
 
 
 def compile_firmware(source: Path, target: Target) -> bytes:
-    """Return the .mpy of a firmware file: native for a detection module where the target allows, else bytecode."""
+    """Return the .mpy of a firmware file: native where that is worth it and the target allows, else bytecode."""
     compiler = importlib.import_module(f"mpy_cross_v{target.mpy_version.replace('.', '_')}").MPY_CROSS_PATH
-    native = target.arch and _DETECTION_DIR in source.parents and source.stem not in _NOT_WORTH_NATIVE
+    native = target.arch and _DETECTION_DIR in source.parents and source.stem in _WORTH_NATIVE
     options = [f"-march={target.arch}", "-X", "emit=native"] if native else []
     # Through a file, because standard output would translate line ends on Windows.
     with tempfile.TemporaryDirectory() as folder:
