@@ -169,3 +169,10 @@ def test_series_stacked_in_one_column_are_told_apart(read, text, options):
 
 def test_stacked_series_that_are_alike_are_refused(refusal):
     assert "any of 'A', 'B'; choose one with --column" in refusal(stacked("gauge,level_mm", ["A", "B"]))
+
+
+def test_a_row_that_lost_a_cell_before_the_level_is_pointed_out(read, capsys):
+    rows = [f"2020-01-01 00:{6 * slot:02},12.6,{1200 + slot},18" for slot in range(8)]
+    rows[3] = "2020-01-01 00:18,1203,18"
+    read("\n".join(["time,battery,level_mm,temperature", *rows, ""]))
+    assert "line 5: fewer cells than the other rows" in capsys.readouterr().err

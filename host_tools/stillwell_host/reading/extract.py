@@ -40,7 +40,11 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
     found = Extract()
     shared: dict[str, str] = {}  # a long record repeats its dates and levels; one copy of each saves memory
     join, column = table.time.join, series.column
-    width = len(table.header) or max(mode(map(len, table.sample)), column + 1)
+    usual_width = mode(map(len, table.sample))
+    width = len(table.header) or max(usual_width, column + 1)
+    # A row that lost a cell may have lost it before the level, unless only the time comes before that.
+    can_shift = column > len(table.time.indexes)
+    short_lines = []
     line, cells = 0, [""]
     for line, cells in _rows_of(table, series, site, remarks):
         try:
@@ -51,6 +55,8 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
             _pass_over(table, series, line, cells, found)
             continue
         level = cells[column] if len(cells) == width else _level_of_ragged_row(table, cells, column, width)
+        if can_shift and column < len(cells) < usual_width:
+            short_lines.append(line)
         if series.stand_in_column is not None and not _DIGIT.search(level):
             level = cell_at(cells, series.stand_in_column)
         if series.units_column is not None:
@@ -59,6 +65,8 @@ def extract(table: Table, series: Series, site: str | None, remarks: Remarks) ->
         found.dates.append(shared.setdefault(stamp[0], stamp[0]))
         found.clocks.append(stamp[1])
         found.levels.append(shared.setdefault(level, level))
+    if short_lines:
+        remarks.warn(short_lines, "fewer cells than the other rows; check that the level read is not a neighbour's")
     if line in found.lines[-1:] and len(cells) == column + 1 < width and table.page.text[-1] != "\n":
         remarks.warn([line], "the file seems to be cut short here, perhaps in the middle of the level")
     return found
