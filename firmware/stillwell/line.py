@@ -21,8 +21,9 @@ class Line:
 
     def discard(self) -> None:
         """Forget all that has arrived."""
-        self._collect()
-        self._received = b""
+        for _ in range(3):  # a full buffer has more waiting behind it, in the UART's FIFO
+            self._collect()
+            self._received = b""
 
     def write(self, data: bytes) -> None:
         """Return when the last bit has left, gathering any echo meanwhile: a UART's buffers are small."""
@@ -34,8 +35,7 @@ class Line:
                 raise OSError("the serial port takes no data")
             data = data[count:]
             left_ms = count * _BITS_PER_BYTE * 1000 // self._baud + 2 - timer.ticks_diff(timer.ticks_ms(), started_ms)
-            if left_ms > 0:
-                timer.sleep_ms(left_ms)
+            timer.sleep_ms(max(0, left_ms))  # which also feeds the watchdog where `write` itself waits
             self._collect()
 
     def read_until(self, ending: bytes, timeout_ms: int, quiet_ms: int = 0, limit_bytes: int = 128) -> "bytes | None":

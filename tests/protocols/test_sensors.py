@@ -123,8 +123,9 @@ def test_a_line_that_never_stops_talking_ends_in_an_error(kind):
     assert timer.elapsed_ms < 11_000
 
 
-def test_maxbotix_reads_the_water_now_and_not_what_waited_in_the_buffer():
-    rig = SensorRig(type="maxbotix")
+@pytest.mark.parametrize("burst", [1, 7, 15])
+def test_maxbotix_reads_the_water_now_and_not_what_waited_in_the_buffer(burst):
+    rig = SensorRig(type="maxbotix", burst=burst)
     assert rig.read(-3266) == -3266
     rig.timer.sleep_ms(360_000)
     assert rig.read(-1200) == -1200

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FRAME_US = 150_000
-_STALE_FRAMES = 45  # enough to fill the UART's buffer
+_STALE_FRAMES = 60  # enough to fill the UART's buffer and its FIFO
 _BANNER = b"HRXL-MaxSonar-WR\rPN:MB7389\rRoHS 23b 078\rR2 0716\rTempI\r"
 
 

@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _BUFFER_BYTES = 256  # each way, as on a Pico
+_FIFO_BYTES = 32  # what arrives at a full buffer waits in the hardware, where `any` does not count it
 _GARBAGE = b"\xff\x00R9+1\x80OK\xfe"
 
 
@@ -52,9 +53,9 @@ class SimulatedPort:
             count += 1
         if count:
             heard = bytes([byte for _, byte in coming[:count]]) if self._in_tune() else b"\xff" * count
-            self._arrived = (self._arrived + heard)[:_BUFFER_BYTES]
+            self._arrived = (self._arrived + heard)[: _BUFFER_BYTES + _FIFO_BYTES]
             self._coming = coming[count:]
-        return len(self._arrived)
+        return min(len(self._arrived), _BUFFER_BYTES)
 
     def read(self, count: int = _BUFFER_BYTES) -> "bytes | None":
         if not self._arrived:
