@@ -30,10 +30,5 @@ def to_date(utc_s: int) -> "tuple[int, int, int, int, int, int]":
     return year + (month > 9), (month + 2) % 12 + 1, day, second // 3600, second // 60 % 60, second % 60
 
 
-def weekday(utc_s: int) -> int:
-    """Monday is 0."""
-    return (utc_s // _DAY_S + 3) % 7
-
-
 def _days_before(year: int) -> int:
     return 365 * year + year // 4 - year // 100 + year // 400

@@ -49,7 +49,11 @@ class Clock:
         self._now_s += int(elapsed_s)
         self._unread_s += elapsed_s
         try:
-            self._follow(self._source.read_s())
+            if self._read_s and isinstance(self._source, BoardClock):
+                # A Pico's stops in light sleep (MicroPython 1.24 to 1.28), so it only carries the time over a restart.
+                self._source.write(self._now_s)
+            else:
+                self._follow(self._source.read_s())
             self.problem = ""
         except Exception as error:
             self.problem = str(error)
@@ -61,7 +65,7 @@ class Clock:
         self._source.write(utc_s)
         self._read_s = None
         self.now_s()
-        self.stepped_s = 0
+        self._spare_ms = self.stepped_s = 0
         if self.problem:
             raise ValueError("the clock did not keep the time: " + self.problem)
 
@@ -118,7 +122,7 @@ class Ds3231:
 
     def write(self, utc_s: int) -> None:
         year, month, day, hour, minute, second = calendar.to_date(utc_s)
-        fields = (second, minute, hour, calendar.weekday(utc_s) + 1, day, month, year - 2000)
+        fields = (second, minute, hour, 1, day, month, year - 2000)  # nothing reads the weekday
         self._i2c.writeto_mem(_DS3231, 0, bytes([value + value // 10 * 6 for value in fields]))
         # Keep the oscillator running on the battery; only then clear the flag that says it stopped.
         for register in (_CONTROL, _STATUS):

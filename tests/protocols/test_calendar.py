@@ -11,7 +11,6 @@ def test_every_day_from_1970_to_2200_agrees_with_datetime():
         moment = datetime(1970, 1, 1) + timedelta(seconds=utc_s)
         assert calendar.to_date(utc_s) == moment.timetuple()[:6]
         assert calendar.to_seconds(*moment.timetuple()[:6]) == utc_s
-        assert calendar.weekday(utc_s) == moment.weekday()
 
 
 @pytest.mark.parametrize(

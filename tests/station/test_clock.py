@@ -153,3 +153,16 @@ def test_the_boards_epoch_changes_nothing(make_rig, epoch_s):
     rig.run_until(0.1)
     assert [sample.time_s for sample in rig.samples()] == [1930089600]
     assert [(sample.time_s, sample.time_trusted) for sample in rig.ground()] == [(1930089600, True)]
+
+
+def test_the_boards_own_clock_loses_nothing_by_stopping_in_light_sleep(make_rig):
+    rig = make_rig(clock="board")
+    rig.board.on_usb = False
+    lags_s = []
+    rig.at(0.95, lambda: lags_s.append(-rig.board.rtc.error_s))
+    rig.run_until(1)
+    assert [(sample.time_s, sample.level_mm, sample.trusted) for sample in rig.samples()] == [
+        (rig.start_s + 360 * slot, rig.levels_mm[slot], True) for slot in range(10)
+    ]
+    assert rig.events("clock") == []
+    assert lags_s[0] <= 61  # which is all that a soft reset would lose

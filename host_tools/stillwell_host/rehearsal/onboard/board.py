@@ -40,7 +40,6 @@ class Board:
         self.link = peripherals.build_transmitter(settings["link"], timer)
         self.ds3231 = Ds3231Bus(world)
         self.rtc = Rtc(world)
-        self.lightsleep = world.sleep_ms
         self.on_usb = True
         self.Pin = _Factory(self._pin)
         self.UART = _Factory(self._uart)
@@ -61,6 +60,10 @@ class Board:
 
     def read_u16(self) -> int:
         return int((_BATTERY_MV << 16) // self._table["battery"]["full_scale_mv"])
+
+    def lightsleep(self, duration_ms: int) -> None:
+        self.rtc.error_s -= duration_ms // 1000  # a Pico's own clock stops meanwhile
+        self._world.sleep_ms(duration_ms)
 
     def reset_cause(self) -> int:
         return self.PWRON_RESET
