@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stillwell.crc import crc16
 from stillwell.log import records, store
 from stillwell_host.errors import StillwellError
 from stillwell_host.log_csv import file_start_s, read_log, write_events, write_samples
@@ -152,6 +153,19 @@ def test_a_flipped_bit_costs_one_reading_at_most_and_misdates_none():
         log = read_log([bytes(damaged)])
         found = slots_and_levels(log)
         assert log.damaged_bytes and set(found) <= set(sound) and len(found) >= len(sound) - 1, bit
+
+
+@pytest.mark.parametrize("filler", [b"\0", b"\xff"])
+def test_a_wiped_block_is_not_a_reading_at_the_one_time_that_its_check_fits(filler):
+    cell = filler * records.CELL_BYTES
+    first = (START_S // 360 & ~0xFFFF) + (crc16(cell[:4], 0xFFFF) ^ int.from_bytes(cell[4:], "big")) - 40
+    data = records.encode_event(["file", first * 360, 1, {**HEADER, "format": 1, "samples_before": 0}])
+    data += cell * 85 + b"".join(records.encode_sample(first + slot, 7, 1, 0) for slot in (85, 86))
+    samples = read_log([data]).samples
+    assert [(sample.time_s // 360 - first, sample.level_mm, sample.trusted) for sample in samples] == [
+        (85, 7, True),
+        (86, 7, True),
+    ]
 
 
 def test_a_full_log_discards_its_oldest_file_and_counts_the_loss():

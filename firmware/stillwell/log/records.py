@@ -122,37 +122,39 @@ class Reader:
 
     def read(self, stream: "Any", size: int, first_place: int = 0) -> "Iterator[Sample]":
         waiting = self.waiting
-        offset = 0
+        offset = skipped = 0
         self.clean_bytes = None
         while offset < size:
             record = _read_record(stream)
             event = _event(record)
             if event:
                 done = self._take_event(event)
-            elif record and record[0] != _EVENT and self.interval_s and self._is_next(record, stream):
+            elif record and record[0] != _EVENT and self.interval_s and self._is_next(record, stream, skipped):
                 done = self._take_sample(record, first_place + offset)
             else:
                 self.damaged_bytes += min(CELL_BYTES, size - offset)
                 self.next_s += self.interval_s
                 self.clean_bytes = None
                 offset += CELL_BYTES
+                skipped += 1
                 stream.seek(offset)
                 continue
             self.clean_bytes = offset = offset + len(record)
+            skipped = 0
             for _ in range(done):
                 yield waiting.pop(0)
 
-    def _is_next(self, record: bytes, stream: "Any") -> bool:
+    def _is_next(self, record: bytes, stream: "Any", skipped: int) -> bool:
         seal = _seal(record)
         ahead = (seal - self.next_s // self.interval_s + 0x8000 & 0xFFFF) - 0x8000
-        if ahead:
-            # After damage, two records that agree on the time recover it, but a change of clock may have been lost.
+        # Among the many cells of a spoiled block one may pass its check by chance, so there it takes two in a row.
+        if ahead or skipped > 1:
             following = _read_record(stream)
             if not following or _seal(following) != seal + 1 & 0xFFFF:
                 return False
             stream.seek(-len(following), 1)
             self.next_s += ahead * self.interval_s
-            self.trusted = False
+            self.trusted = self.trusted and not ahead  # a change of clock may have been lost in the damage
         return True
 
     def _take_sample(self, record: bytes, place: int) -> int:
