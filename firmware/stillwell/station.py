@@ -22,6 +22,8 @@ _STATUS_READINGS = const(10)
 _LONGEST_SLEEP_S = const(60)
 # A message cannot give the age of a sample that is older.
 _STALE_S = const(3660)
+# About three restart events.
+_EVENTS_BYTES = const(120)
 
 
 class Station:
@@ -52,10 +54,15 @@ class Station:
         self._settings_problem = settings_problem
         before = self._try("store", self._log.end_header, True)
         self._try("store", self._load_state)
+        if before and _origin(before["settings"]) != _origin(self._settings):
+            # A desk's tide, or another site's, must not go on the air as this station's.
+            self._outbox.unsent_s, self._outbox.owed = None, []
         self._try("store", self._recorder.resume)
+        events_bytes = 0
         for sample in self._recorder.recent[-1:]:
             self._samples.taken_s = sample.time_s
             self._clock.resume(sample.time_s)
+            events_bytes = self._log.end_place() - sample.place
         self._now_s = self._clock.now_s()
         self._clock.stepped_s = 0
         self._restarts += 1
@@ -65,8 +72,10 @@ class Station:
         for kind in ("firmware", "settings"):
             if not before or before.get(kind) != self._log.header[kind]:
                 self._add_event(kind, self._log.header[kind])
-        self._try("store", self._log.flush)
         self._try("store", self._save_state)
+        # A flat battery may restart the board for days, and that many events would push the record out of the log.
+        if events_bytes < _EVENTS_BYTES:
+            self._try("store", self._log.flush)
 
     def run(self, idle: "Callable[[int], object]") -> None:
         """`idle(ms)` is one slice of sleep, and may return early. Only KeyboardInterrupt ends this."""
@@ -133,7 +142,8 @@ class Station:
         """Read the sensor for a technician. The reading is not logged."""
         now_s = self._clock.now_s()
         for schedule in (self._samples, self._messages):
-            if now_s + self._reading_s > schedule.next_s(now_s) + schedule.grace_s // 2:
+            due_s = schedule.next_s(now_s - (schedule.taken_s != now_s))  # it may be due this very second
+            if now_s + self._reading_s > due_s + schedule.grace_s // 2:
                 raise SensorError("a sample or a message is due before the sensor could finish; try again after it")
         sensor_mm = self._hardware.sensor.read_mm()
         datum_mm = self._settings["datum_mm"]
@@ -231,3 +241,7 @@ class Station:
         self._faults[part] += 1
         self._state_unsaved = True
         self._last_faults[part] = (self._now_s, (str(error) or repr(error))[:100])
+
+
+def _origin(settings: "dict[str, Any]") -> object:
+    return settings["station"], settings["sensor"]["type"] == "simulated"

@@ -107,6 +107,31 @@ def test_the_samples_before_a_long_outage_are_sent_after_it(make_rig):
     }
 
 
+@pytest.mark.parametrize(
+    "earlier",
+    [{"station": "OTHER"}, {"sensor": {"type": "simulated"}}, {"sensor": {"type": "simulated"}, "interval_s": 180}],
+)
+def test_what_was_left_unsent_on_the_desk_or_at_another_site_never_goes_on_the_air(make_rig, earlier):
+    rig = make_rig(transmit={"max_bytes": 303})
+    rig.configure(**earlier, link={"type": "none"})
+    rig.run_until(0.9)
+    rig.stay_off(5.1)
+    rig.configure(transmit={"max_bytes": 303})
+    rig.run_until(8)
+    assert [sample.level_mm for sample in rig.ground()] == rig.levels_mm[60:71]
+
+
+def test_a_board_that_keeps_restarting_does_not_push_the_record_out_of_the_log(rig):
+    rig.run_until(1.02)
+    size = Path("log/00000001.log").stat().st_size
+    for restart in range(1, 41):
+        rig.run_until(1.02 + restart / 1000)
+    assert Path("log/00000001.log").stat().st_size - size < 200
+    rig.run_until(2)
+    assert (rig.status["restarts"], len(rig.events("restart"))) == (41, 1 + 3 + 1)
+    assert rig.levels() == rig.levels_mm[:20]
+
+
 def test_a_message_lost_on_the_air_loses_no_level(rig):
     rig.run_until(6)
     del rig.lines[3]
@@ -186,9 +211,17 @@ def test_a_technicians_measurement_is_not_logged_and_cannot_cost_a_slot(make_rig
 
     rig.at(0.14, measure)
     rig.at(0.29, measure)
+    rig.at(0.4, measure)  # the slot has come, and the station has not yet woken to it
     rig.run_until(0.5)
     assert answers[0] == {"sensor_mm": rig.levels_mm[1] - 400, "datum_mm": 400, "level_mm": rig.levels_mm[1]}
-    assert "try again" in answers[1]
+    assert ["try again" in answer for answer in answers[1:]] == [True, True]
+    assert rig.levels() == rig.levels_mm[:5]
+
+
+def test_a_console_that_is_never_idle_costs_no_slot(make_rig):
+    rig = make_rig(link={"type": "serial"})
+    rig.serve = lambda wait_ms: (rig.station.log_files(), rig.world.sleep_ms(700))
+    rig.run_until(0.5)
     assert rig.levels() == rig.levels_mm[:5]
 
 
