@@ -60,6 +60,13 @@ def test_the_script_is_small_and_plain(method):
     assert not {"const", "array", "save", "restore"} & {getattr(n, "id", getattr(n, "name", "")) for n in nodes}
 
 
+def test_the_setup_lines_for_flags_alone_leave_the_loggers_own_message_as_it_is(stillwell, tmp_path):
+    said = stillwell("export", "sutron", "-o", tmp_path / "script.py").out
+    settings = [line.split(" ", 1)[1].split("=")[0] for line in said.splitlines() if line.startswith("!")]
+    assert "The last three" in said
+    assert settings[:-3] == ["Meas Interval", "Meas Time", "Use Script", "Script Function"]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_script_compiles_with_mpy_cross_1_9_4(method, tmp_path):
     compiler = pytest.importorskip("mpy_cross", reason="mpy-cross 1.9.4 is installed on x86-64 Linux only").mpy_cross

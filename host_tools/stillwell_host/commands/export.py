@@ -42,3 +42,4 @@ def run(args: argparse.Namespace) -> None:
     if args.output != STANDARD_STREAM:
         print(f"Wrote {args.output} ({len(script):,} bytes). Load it with LinkComm, then send these setup lines:\n")
         print("\n".join(setup_lines(settings, args.measurement, args.transmission)))
+        print("\nThe last three replace the logger's own message; leave them out to keep it.")

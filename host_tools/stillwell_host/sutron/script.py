@@ -18,9 +18,10 @@ def setup_lines(settings: dict[str, Any], measurement: int, transmission: int) -
     return [
         f"!M{measurement} Meas Interval={_clock(settings['interval_s'])}",
         f"!M{measurement} Meas Time=00:00:00",
-        f"!M{measurement} Right Digits=3",
         f"!M{measurement} Use Script=On",
         f"!M{measurement} Script Function=stillwell_flag",
+        # It goes with the message, because it would also rescale the logger's own.
+        f"!M{measurement} Right Digits=3",
         f"!TX{transmission} Custom Script Format=On",
         f"!TX{transmission} Format Function=stillwell_message",
     ]
@@ -52,7 +53,7 @@ def build_script(settings: dict[str, Any], measurement: int, transmission: int, 
         f"Written by `stillwell export sutron`, version {__version__}. Export it again rather than editing it.",
         "The level is logged untouched. Its QARTOD flag is logged at the same time, under the first 8 characters",
         "of its label and _QC: 1 good, 2 not evaluated, 3 suspect, 4 fail, 9 missing.",
-        "Setup lines (leave out the last two to keep the logger's own message):",
+        "Setup lines (leave out the last three to keep the logger's own message):",
         *setup_lines(settings, measurement, transmission),
     ]
     parts = ["".join(f"# {line}\n" for line in header) + f"from {_LOGGER_MODULE} import *\n"]
