@@ -26,7 +26,7 @@ def validate(given: "Any") -> "Settings":
     if not isinstance(given, dict) or "version" not in given:
         raise ValueError('version is missing; start the file with {"version": 1')
     if repr(given["version"]) != str(FORMAT_VERSION):
-        raise ValueError("version is %r; this stillwell reads version 1, so use that or upgrade" % (given["version"],))
+        raise ValueError("version is %r; use 1, with no quotes or point, or upgrade stillwell" % (given["version"],))
     settings = _filled(
         given,
         {

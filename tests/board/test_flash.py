@@ -82,6 +82,13 @@ def test_damaged_settings_on_the_board_are_not_silently_replaced(flash, station)
     assert evaluate(station, READ_SETTINGS) == "{"
 
 
+def test_a_station_that_has_lost_its_settings_is_not_given_the_desks(flash, station):
+    evaluate(station, "os.remove('station.json')")
+    done = flash(station)
+    assert (done.status, "missing; give one with --config" in done.err) == (1, True)
+    assert "last good settings" in ask(station, "status")["settings_problem"]
+
+
 def test_another_main_py_is_kept(flash, bare):
     evaluate(bare, "write('main.py', 'ours = 1')", "write('main-before-stillwell.py', 'older')")
     assert "main-before-stillwell-2.py" in flash(bare).err
@@ -91,7 +98,7 @@ def test_another_main_py_is_kept(flash, bare):
 
 def test_the_wrong_board_is_refused(flash, bare, monkeypatch):
     monkeypatch.setattr(Survey, "is_unix", False)
-    assert "a Raspberry Pi Pico has an RP2040" in flash(bare).err
+    assert "the Raspberry Pi Pico has an RP2040" in flash(bare).err
 
 
 def _fail_the_self_test(monkeypatch):

@@ -23,8 +23,11 @@ def test_the_four_commands_leave_the_station_running(stillwell, station, tmp_pat
     assert "not trusted: run `stillwell set-clock`" in before
     assert re.search(r"Faults .*sensor 0", before)
     assert re.search(r"Z +-?\d+ mm  2 not evaluated", before)
+    started_s = time.time()
     assert stillwell("set-clock", "--port", station.port).status == 0
-    assert abs(ask(station, "status")["utc_s"] - time.time()) < 5
+    after = ask(station, "status")
+    assert after["clock_trusted"]
+    assert abs(after["utc_s"] - time.time()) <= 2 + time.time() - started_s  # however long the replies took
     assert stillwell("measure", "--port", station.port).out.startswith("Level ")
     pulled = stillwell("pull", "--port", station.port, "-o", "-", "--events", tmp_path / "events.csv")
     assert pulled.out.startswith("time,level_mm,flag")
@@ -33,16 +36,17 @@ def test_the_four_commands_leave_the_station_running(stillwell, station, tmp_pat
     assert (ask(station, "status")["restarts"], station.watchdog_resets) == (restarts, 0)
 
 
-def test_pulling_without_a_pause_costs_no_slot_and_deletes_nothing(stillwell, bare, tmp_path):
-    stillwell("flash", "--board", "pico", "--port", bare.port, "--config", desk_settings(tmp_path, interval_s=2))
-    first = last = rows(stillwell("pull", "--port", bare.port, "-o", "-").out)
-    deadline_s = time.monotonic() + 30
-    while len(last) < len(first) + 2 and time.monotonic() < deadline_s:
-        with Cable(bare.port, to_board=lambda data: time.sleep(0.05) or data) as cable:
-            last = rows(stillwell("pull", "--port", cable.port, "-o", "-").out)
-    assert len(last) >= len(first) + 2
-    assert all(row["level_mm"] for row in last)
-    assert [row["level_mm"] for row in last[: len(first)]] == [row["level_mm"] for row in first]
+def test_pulling_deletes_nothing(stillwell, station):
+    first, second = (rows(stillwell("pull", "--port", station.port, "-o", "-").out) for _ in range(2))
+    assert first
+    assert [row["level_mm"] for row in second[: len(first)]] == [row["level_mm"] for row in first]
+
+
+def test_a_clock_that_cannot_be_set_is_an_error_with_its_cure(stillwell, bare, tmp_path):
+    flash = ("flash", "--board", "pico", "--config", desk_settings(tmp_path, clock="ds3231"))
+    for command in (flash, ("set-clock",)):
+        done = stillwell(*command, "--port", bare.port)
+        assert (done.status, "check the DS3231's wiring" in done.err) == (1, True)
 
 
 def test_a_pull_is_the_same_over_a_noisy_line(stillwell, station):

@@ -25,7 +25,7 @@ _RESTART_LIMIT_S = 30.0
 def read_image(path: Path, board: Board) -> bytes:
     """Return a UF2 file's bytes, if it is a whole MicroPython image for this board."""
     if not board.table["bootsel"]:
-        raise StillwellError(f"a {board.title} does not take a UF2 file; {board.table['get_micropython']}")
+        raise StillwellError(f"the {board.title} does not take a UF2 file; {board.table['get_micropython']}")
     with path.open("rb") as file:
         image = file.read(_LIMIT_BYTES)
     blocks = list(_BLOCK.iter_unpack(image[: len(image) - len(image) % _BLOCK.size]))

@@ -3,7 +3,8 @@
 import time
 from typing import Any
 
-from stillwell_host.board.console import StationConsole
+from stillwell_host.board.console import RefusedError, StationConsole
+from stillwell_host.errors import StillwellError
 from stillwell_host.timestamps import format_time
 
 
@@ -11,7 +12,13 @@ def set_clock(console: StationConsole) -> None:
     ticks_ms = console.ask("ticks")
     utc_s, plus_ms = divmod(round(console.answered_s * 1000), 1000)
     time.sleep(-time.time() % 1)  # a clock takes whole seconds, so set it as one begins
-    console.ask("set_clock", utc_s, plus_ms, ticks_ms)
+    try:
+        console.ask("set_clock", utc_s, plus_ms, ticks_ms)
+    except RefusedError as error:
+        raise StillwellError(
+            f"the station is running, but its clock is not set ({error.reason}); "
+            "check the DS3231's wiring and this computer's date, then run `stillwell set-clock`"
+        ) from error
 
 
 def describe_clock(status: dict[str, Any], answered_s: float) -> str:

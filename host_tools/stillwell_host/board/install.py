@@ -43,7 +43,7 @@ def prepare(repl: Repl, survey: Survey, board: Board) -> None:
     chip = survey.machine.split()[-1].split("-")[0]
     if not survey.is_unix and chip != board.table["chip"]:  # the virtual board stands in for any
         raise StillwellError(
-            f"the board on {repl.port} is a {survey.machine}, but a {board.title} has an {board.table['chip']}; "
+            f"the board on {repl.port} is a {survey.machine}, but the {board.title} has an {board.table['chip']}; "
             "check --board and --port"
         )
     repl.step = "looking at the board's files"
@@ -108,7 +108,7 @@ def _log_limit_bytes(repl: Repl, board: Board) -> int:
     if room_bytes < LEAST_LOG_BYTES:
         raise StillwellError(f"{size}, too little for a station; use a larger board, or an SD card if it takes one")
     if room_bytes < board.table["log_bytes"]:
-        warn(f"{size}, less than a {board.title} should; its log is limited to {room_bytes:,} bytes")
+        warn(f"{size}, less than the {board.title} should; its log is limited to {room_bytes:,} bytes")
     return min(room_bytes, int(board.table["log_bytes"]))
 
 

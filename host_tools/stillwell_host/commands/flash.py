@@ -1,7 +1,7 @@
 """Install the station on a MicroPython board, check it, start it, and set its clock to UTC.
 
 It sends only what has changed, and never touches the log. Cut off at any point, it leaves the old install or the
-new one. Without --config the board keeps its station.json; a board that has none gets the desk settings.
+new one. Without --config the board keeps its station.json; a bare board gets the desk settings.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from stillwell.settings import validate
 from stillwell_host.board import bootsel
 from stillwell_host.board.catalog import DESK_SETTINGS, Board, add_board_option, load_board
 from stillwell_host.board.clock import describe_clock, set_clock
-from stillwell_host.board.console import RefusedError, StationConsole, add_console_options
+from stillwell_host.board.console import StationConsole, add_console_options
 from stillwell_host.board.install import Installed, install, prepare
 from stillwell_host.board.ports import find_port, open_port
 from stillwell_host.board.repl import Repl, take_over
@@ -65,7 +65,7 @@ def _install(repl: Repl, board: Board, given: dict[str, Any] | None) -> dict[str
     survey = survey_board(repl)
     print(f"Board      {repl.port}: {survey.interpreter}")
     prepare(repl, survey, board)
-    kept = None if given else _settings_on_board(repl)
+    kept = None if given else _settings_on_board(repl, is_station=bool(survey.slot))
     settings = given or kept or load_config(DESK_SETTINGS)
     origin = "as given" if given else "kept from the board" if kept else "the desk settings, as none were given"
     parts = f"sensor {settings['sensor']['type']}, link {settings['link']['type']}, every {settings['interval_s']} s"
@@ -77,8 +77,10 @@ def _install(repl: Repl, board: Board, given: dict[str, Any] | None) -> dict[str
     return settings
 
 
-def _settings_on_board(repl: Repl) -> dict[str, Any] | None:
+def _settings_on_board(repl: Repl, is_station: bool) -> dict[str, Any] | None:
     content = repl.read("station.json", _SETTINGS_LIMIT_BYTES)
+    if content is None and is_station:  # the desk's made-up tide would take the place of its record
+        raise StillwellError("the station's station.json is missing; give one with --config")
     try:
         return None if content is None else validate(json.loads(content))
     except (ValueError, RecursionError) as error:
@@ -93,13 +95,7 @@ def _describe(installed: Installed) -> str:
 
 
 def _start(console: StationConsole) -> None:
-    try:
-        set_clock(console)
-    except RefusedError as error:
-        raise StillwellError(
-            f"the station is installed and running, but its clock is not set ({error.reason}); "
-            "check the DS3231's wiring, then run `stillwell set-clock`"
-        ) from error
+    set_clock(console)
     status = console.ask("status")
     print(f"Clock      {describe_clock(status, console.answered_s)}")
     if status["settings_problem"]:

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
     if args.output == STANDARD_STREAM:
         return
     advice = "It needs no wiring" if args.desk else "Set its station, sensor, link and transmit slot"
-    print(f"Wrote {args.output} for a {board.title}. {advice}; `stillwell flash --config` installs it.")
+    print(f"Wrote {args.output} for the {board.title}. {advice}; `stillwell flash --config` installs it.")
     if not args.desk and (board.folder / "README.md").is_file():
         print(f"The wiring is in {board.folder / 'README.md'}")
     print(f"Tested on: {board.table['tested_on']}.")
