@@ -124,13 +124,21 @@ def test_without_settings_the_files_interval_is_used(run, interval_s):
     assert columns(rows("out/log.csv"), "time", "level_mm") == columns(rows("in.csv"), "time", "level_mm")
 
 
+def test_without_settings_a_high_lake_gets_an_offset(run, stillwell):
+    assert "level_offset_mm of 183000" in run([183_204] * 21).err
+    stillwell("decode", "out/messages.txt", "-o", "ground.csv")
+    assert columns(rows("ground.csv"), "time", "level_mm") == columns(rows("in.csv"), "time", "level_mm")
+
+
 @pytest.mark.parametrize(
     ("levels", "options", "status", "said"),
     [
         (20, {"sensor": {"type": "maxbotix"}}, 1, "no reading was logged"),
         (20, {"start_s": 800000000}, 1, "from 2 January 2000"),
         (20, {"start_s": START_S + 60}, 0, "UTC multiples of 360 s"),
-        ([200_000] * 20, {}, 0, "level_offset_mm"),
+        ([200_000] * 20, {"station": "LAKE"}, 1, "20 levels lie over 131 m"),
+        ([0] * 19 + [200_000], {}, 0, "1 levels lie over 131 m"),
+        (20, {"transmit": {"level_offset_mm": 1000}}, 0, "no room for samples that an outage leaves unsent"),
         (100, {"detector": {"method": "hampel", "half_window": 15}}, 0, "raise transmit.max_bytes"),
     ],
 )

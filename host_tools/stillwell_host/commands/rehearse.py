@@ -7,10 +7,12 @@ ground receives them). The exit status is 1 if the station logged nothing, lost 
 
 import argparse
 import math
+import statistics
 from pathlib import Path
 from typing import Any
 
 from stillwell.calendar import to_seconds
+from stillwell.detection.limits import LEVEL_LIMIT_MM
 from stillwell.settings import FORMAT_VERSION, validate
 from stillwell.telemetry import driver
 from stillwell.telemetry.message import size_bytes
@@ -28,6 +30,7 @@ from stillwell_host.timestamps import DAY_S
 
 _OUTPUTS = ("log.csv", "events.csv", "messages.txt")
 _MOST_SAMPLES = 2_000_000
+_HIGH_LAKE_MM = 100_000  # near the most that a message holds with no offset
 _DS3231_TIMES_S = range(to_seconds(2000, 1, 2), to_seconds(2100, 1, 1))
 
 
@@ -94,18 +97,27 @@ def _plan(args: argparse.Namespace) -> tuple[Plan, Record]:
 
 
 def _settings_for(record: Record) -> dict[str, Any]:
-    """The defaults, but at the record's interval, with messages as large as that needs."""
+    """The defaults, but at the record's interval and height, with messages as large as that needs."""
+    offset_mm = _offset_for(record)
     usual_bytes, most_bytes = driver({}).MESSAGE_BYTES
-    max_bytes = max(usual_bytes, min(most_bytes, size_bytes(7200 // record.interval_s)))
+    max_bytes = max(usual_bytes, min(most_bytes, size_bytes(7200 // record.interval_s, offset_mm)))
+    transmit = {"max_bytes": max_bytes, "level_offset_mm": offset_mm}
     try:
-        return validate(
-            {"version": FORMAT_VERSION, "interval_s": record.interval_s, "transmit": {"max_bytes": max_bytes}}
-        )
+        return validate({"version": FORMAT_VERSION, "interval_s": record.interval_s, "transmit": transmit})
     except ValueError as error:
         raise StillwellError(
             f"hourly GOES messages do not suit {record.name}, with a reading every {record.interval_s} s; "
             "give --config a station.json with the interval_s and the link that you mean to use"
         ) from error
+
+
+def _offset_for(record: Record) -> int:
+    usual_mm = statistics.median_low([level_mm for level_mm in record.slot_levels_mm if level_mm is not None] or [0])
+    if not _HIGH_LAKE_MM < abs(usual_mm) <= LEVEL_LIMIT_MM:
+        return 0
+    offset_mm = round(usual_mm, -3)
+    warn(f"these levels are rehearsed with a transmit.level_offset_mm of {offset_mm}; your station.json needs it too")
+    return offset_mm
 
 
 def _on_station_slots(record: Record, interval_s: int) -> tuple[int, list[int | None]]:

@@ -6,6 +6,7 @@ from stillwell import make_detector
 from stillwell.detection.flags import FAIL, SUSPECT
 from stillwell.log.records import Sample
 from stillwell.outbox import fresh_sample_count
+from stillwell.telemetry.message import BLOCK_BYTES, size_bytes
 from stillwell_host.ground.reception import receive
 from stillwell_host.ground.series import merge
 from stillwell_host.log_csv import every_slot, reason_text
@@ -97,14 +98,20 @@ def _judge_messages(report: Report, plan: Plan, outcome: Outcome, samples: list[
     ):
         report.failures.append(f"{differing:,} final flags in the messages differ from the log")
     if len(fitting) < len(readings):
-        report.warnings.append(
+        (report.warnings if fitting else report.failures).append(
             f"{len(readings) - len(fitting):,} levels lie over 131 m from transmit.level_offset_mm, and were sent as "
             "missing; set it near the usual level"
         )
     delay = make_detector(**plan.settings["detector"]).delay
     new = plan.settings["transmit"]["interval_s"] // plan.settings["interval_s"]
-    if fresh_sample_count(plan.settings, delay) < new + delay:
+    fresh = fresh_sample_count(plan.settings, delay)
+    if fresh < new + delay:
         report.warnings.append("the messages are too short for this detector's final flags; raise transmit.max_bytes")
+    elif plan.settings["transmit"]["max_bytes"] < size_bytes(fresh + 1, offset_mm) + BLOCK_BYTES:
+        report.warnings.append(
+            "the messages have no room for samples that an outage leaves unsent, which only `stillwell pull` would "
+            "recover; raise transmit.max_bytes if the link allows"
+        )
 
 
 def _judge_board(report: Report, plan: Plan, outcome: Outcome) -> None:
