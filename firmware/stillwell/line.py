@@ -19,6 +19,11 @@ class Line:
         self._baud = baud
         self._received = b""
 
+    def begin(self) -> None:
+        """Start an 8N1 exchange. A Pico's UART wakes from light sleep on another clock, so set its rate again."""
+        self._port.init(baudrate=self._baud)
+        self.discard()
+
     def discard(self) -> None:
         """Forget all that has arrived."""
         for _ in range(3):  # a full buffer has more waiting behind it, in the UART's FIFO

@@ -175,11 +175,22 @@ def test_a_port_that_cannot_be_opened_stops_nothing_else(rig):
     assert "could not be set up" in rig.status["last_faults"]["link"][1]
 
 
-def test_without_usb_the_board_sleeps_lightly_and_the_console_is_still_served(rig):
+@pytest.mark.parametrize(
+    ("sensor", "link"),
+    [
+        ("sdi12", {"type": "satlink"}),
+        ("sdi12", {"type": "tx320"}),
+        ("maxbotix", {"type": "serial"}),
+        ("maxbotix", {"type": "kiss", "source": "N0CALL"}),
+    ],
+)
+def test_without_usb_the_board_sleeps_lightly_and_every_port_still_works(make_rig, sensor, link):
+    rig = make_rig(sensor={"type": sensor}, link=link, datum_mm=4000)
     waits_ms = set()
     rig.board.on_usb, rig.serve = False, waits_ms.add
-    rig.run_until(1)
-    assert (rig.levels(), waits_ms) == (rig.levels_mm[:10], {0})
+    rig.run_until(2.1)
+    assert (rig.levels(), waits_ms) == (rig.levels_mm[:21], {0})
+    assert len(rig.ground()) >= 11
 
 
 def test_an_error_in_the_idle_hook_stops_nothing(rig):

@@ -49,7 +49,7 @@ class Sensor:
     def _read_burst(self) -> "list[int]":
         options = self._options
         frames_mm = []
-        self._line.discard()  # what is waiting was measured minutes ago
+        self._line.begin()  # what is waiting was measured minutes ago
         for _ in range(options["burst"] + _SPARE_LINES):
             frame = self._line.read_until(b"\r", _FRAME_TIMEOUT_MS)
             if frame is None:

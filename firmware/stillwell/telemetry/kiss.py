@@ -55,5 +55,5 @@ class Link:
 
     def send(self, message: bytes) -> None:
         frame = (self._header + message).replace(b"\xdb", b"\xdb\xdd").replace(_FRAME_END, b"\xdb\xdc")
+        self._line.begin()
         self._line.write(_FRAME_END + frame + _FRAME_END)
-        self._line.discard()  # other stations' traffic

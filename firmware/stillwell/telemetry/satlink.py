@@ -25,6 +25,7 @@ class Link:
         self._line = Line(port, timer, options["baud"])
 
     def send(self, message: bytes) -> None:
+        self._line.begin()
         for _ in range(_TRIES):
             reply = self._insert(len(message))
             if reply is not None and b"ERROR" not in reply:

@@ -20,5 +20,5 @@ class Link:
         self._line = Line(port, timer, options["baud"])
 
     def send(self, message: bytes) -> None:
+        self._line.begin()
         self._line.write(self._label + message + b"\r\n")
-        self._line.discard()  # whatever the modem says

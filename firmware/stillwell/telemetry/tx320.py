@@ -25,6 +25,7 @@ class Link:
         self._line = Line(port, timer, _BAUD)
 
     def send(self, message: bytes) -> None:
+        self._line.begin()
         for _ in range(_TRIES):
             # ESC and CR wake it, and delete any half of a command that a reset left behind.
             reply = self._ask(b"\x1b")

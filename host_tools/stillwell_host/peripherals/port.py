@@ -37,6 +37,11 @@ class SimulatedPort:
     def init(self, baudrate: int, bits: int = 8, parity: "int | None" = None, stop: int = 1, **_: object) -> None:
         self._settings = (baudrate, bits, parity, stop)
 
+    def change_clock(self) -> None:
+        """The baud rate is wrong until the next `init`."""
+        baud, bits, parity, stop = self._device_settings
+        self._settings = (2 * baud, bits, parity, stop)
+
     def write(self, data: bytes) -> int:
         byte_us = 10_000_000 // self._settings[0]
         start_us = max(self._time_us(), self._sent_until_us)

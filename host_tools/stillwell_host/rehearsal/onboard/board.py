@@ -62,7 +62,10 @@ class Board:
         return int((_BATTERY_MV << 16) // self._table["battery"]["full_scale_mv"])
 
     def lightsleep(self, duration_ms: int) -> None:
-        self.rtc.error_s -= duration_ms // 1000  # a Pico's own clock stops meanwhile
+        """A Pico's own clock stops meanwhile, and its UARTs wake on a faster clock than they had at boot."""
+        self.rtc.error_s -= duration_ms // 1000
+        for device in filter(None, (self.sensor, self.link)):
+            device.change_clock()
         self._world.sleep_ms(duration_ms)
 
     def reset_cause(self) -> int:
