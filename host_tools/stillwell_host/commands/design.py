@@ -62,7 +62,8 @@ def _describe(design: FirDesign, stop_edge: float) -> list[str]:
         f"{'cycles a sample':<20}{'designed dB':>12}{'rounded dB':>12}",
     ]
     rows = list(zip(map(str, _TABLE_FREQUENCIES), *gains_db(design, np.array(_TABLE_FREQUENCIES)), strict=True))
-    rows.append((f"worst below {stop_edge:g}", *gains_db(design, np.linspace(0, stop_edge, 1000)).max(axis=1)))
+    stop_band = np.linspace(0, stop_edge, 1000, dtype=np.float64)
+    rows.append((f"worst below {stop_edge:g}", *gains_db(design, stop_band).max(axis=1)))
     return lines + [f"{label:<20}{designed:>12.1f}{rounded:>12.1f}" for label, designed, rounded in rows]
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,8 +31,9 @@ def number(name: str, value: object, lowest: float, highest: float = sys.float_i
 
 def as_levels(levels: ArrayLike) -> Floats:
     """Return a copy in floats, with NaN for None and for whatever is masked or infinite."""
+    masked: Any = np.ma  # it has no types in the NumPy of Python 3.10
     try:
-        values: Floats = np.array(np.ma.asarray(levels, dtype=float).filled(np.nan))
+        values: Floats = np.array(masked.asarray(levels, dtype=float).filled(np.nan))
     except (TypeError, ValueError, OverflowError) as error:
         raise SettingError(f"levels must be numbers, with NaN or None for a missing one: {error}") from error
     if values.ndim != 1:

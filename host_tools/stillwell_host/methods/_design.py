@@ -58,7 +58,7 @@ def design_fir(
     taps = _high_pass(method, length, stop_edge, pass_edge, beta)
     if length % 2:
         taps -= taps.mean()  # or a share of the datum would pass; an antisymmetric filter adds up to 0 already
-    combined = np.convolve(taps, taps[::-1])
+    combined = np.convolve(taps, taps[::-1]).astype(np.float64)
     bits = _checked_bits(combined, fraction_bits)
     return FirDesign(taps, combined, _rounded(combined, bits), bits)
 

@@ -133,7 +133,7 @@ def _outline(levels_m: NDArray[np.float64]) -> NDArray[np.intp]:
     stretches = np.pad(levels_m, (0, -len(levels_m) % length), "edge").reshape(-1, length)
     gaps = np.isnan(stretches)
     places = (np.where(gaps, np.inf, stretches).argmin(1), np.where(gaps, -np.inf, stretches).argmax(1), gaps.argmax(1))
-    return np.unique(np.array(places) + length * np.arange(len(stretches)))
+    return np.asarray(np.unique(np.array(places) + length * np.arange(len(stretches))))
 
 
 def _scale_m(water_m: NDArray[np.float64]) -> tuple[float, float]:
