@@ -1,4 +1,4 @@
-"""Time `stillwell replay` as a whole process against PyPI's `hampel`, and exit 1 if a target is missed.
+"""Time `stillwell replay` as a whole process against the `hampel` package, and exit 1 if a target is missed.
 
 Needs a POSIX system, for each process's peak memory.
 """
