@@ -67,7 +67,7 @@ class _Unwired:
 class Pin(_Unwired):
     """Reads high, so the board counts as plugged into USB."""
 
-    IN, OUT, OPEN_DRAIN, PULL_UP, PULL_DOWN = range(5)
+    IN, OUT = range(2)
 
     def value(self, level: "int | None" = None) -> int:
         return 1
@@ -81,9 +81,6 @@ class ADC(_Unwired):
 
 
 class SoftI2C(_Unwired):
-    def scan(self) -> "list[int]":
-        return []
-
     def readfrom_mem(self, *arguments: object) -> bytes:
         raise OSError(19)
 
@@ -101,10 +98,4 @@ class UART(_Unwired):
         return len(data)
 
     def flush(self) -> None:
-        pass
-
-    def txdone(self) -> bool:
-        return True
-
-    def sendbreak(self) -> None:
         pass
