@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT
 from stillwell.detection.base import StreamingDetector
+
+FLAG_NAMES = {GOOD: "good", NOT_EVALUATED: "not evaluated", SUSPECT: "suspect", FAIL: "fail", MISSING: "missing"}
 
 
 @dataclass

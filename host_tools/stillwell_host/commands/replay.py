@@ -13,14 +13,13 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT
+from stillwell import FAIL, MISSING, NOT_EVALUATED, SUSPECT
 from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_method_options, method_from_args
 from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
-from stillwell_host.verdicts import Verdicts, run_detector
+from stillwell_host.verdicts import FLAG_NAMES, Verdicts, run_detector
 
-_FLAG_NAMES = {GOOD: "good", NOT_EVALUATED: "not evaluated", SUSPECT: "suspect", FAIL: "fail", MISSING: "missing"}
 _MOST_SHOWN_ON_A_TERMINAL = 40
 _FEWEST_SAMPLES_FOR_PROGRESS = 150_000  # a few seconds' work
 _PROGRESS_STEP_SAMPLES = 10_000
@@ -60,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
         plot_record(args.plot, record.slot_times_s, record.slot_levels_mm, verdicts, Path(record.name).name)
 
     counts = Counter(row[2] for row in _rows(record, verdicts))
-    tally = ", ".join(f"{counts[flag]:,} {name}" for flag, name in _FLAG_NAMES.items())
+    tally = ", ".join(f"{counts[flag]:,} {name}" for flag, name in FLAG_NAMES.items())
     report = sys.stderr if args.output == STANDARD_STREAM else sys.stdout
     print(*record.summary, f"Method:    {method.name}", f"Flags:     {tally}", sep="\n", file=report)
     if args.output is None and counts[SUSPECT] + counts[FAIL]:
@@ -107,7 +106,7 @@ def _list_flagged(rows: Iterator[_Row]) -> None:
     # On a terminal, a long list would scroll the summary away.
     shown = islice(flagged, _MOST_SHOWN_ON_A_TERMINAL if sys.stdout.isatty() else None)
     for time_s, level_mm, flag, reason, clean_mm, _ in shown:
-        print(f"{format_time(time_s)}  {level_mm:>9}  {_cell(clean_mm):>9}  {flag} {_FLAG_NAMES[flag]:<7}  {reason}")
+        print(f"{format_time(time_s)}  {level_mm:>9}  {_cell(clean_mm):>9}  {flag} {FLAG_NAMES[flag]:<7}  {reason}")
     unlisted = sum(1 for _ in flagged)
     if unlisted:
         print(f"... and {unlisted:,} more; -o OUT.csv writes every row")

@@ -3,12 +3,10 @@
 import argparse
 from typing import Any
 
-from stillwell import FAIL, GOOD, MISSING, NOT_EVALUATED, SUSPECT
 from stillwell_host.board.clock import describe_clock
 from stillwell_host.board.console import add_console_options, open_console
 from stillwell_host.timestamps import format_time
-
-_FLAG_NAMES = {GOOD: "good", NOT_EVALUATED: "not evaluated", SUSPECT: "suspect", FAIL: "fail", MISSING: "missing"}
+from stillwell_host.verdicts import FLAG_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +46,6 @@ def _show_log(status: dict[str, Any]) -> None:
 def _describe_reading(
     time_s: int, level_mm: int | None, flag: int, reason: str, provisional: bool, trusted: bool
 ) -> str:
-    notes = [_FLAG_NAMES[flag], reason, "provisional" * provisional, "time not trusted" * (not trusted)]
+    notes = [FLAG_NAMES[flag], reason, "provisional" * provisional, "time not trusted" * (not trusted)]
     level = "" if level_mm is None else f"{level_mm} mm"
     return f"{format_time(time_s)}  {level:>11}  {flag} {', '.join(filter(None, notes))}"

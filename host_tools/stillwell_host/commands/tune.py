@@ -12,6 +12,7 @@ from typing import Any
 
 from stillwell_host.config import load_config, write_detector_settings
 from stillwell_host.errors import StillwellError, warn
+from stillwell_host.evaluation.scoring import MONTH_S
 from stillwell_host.evaluation.trials import INJECTIONS, Trial
 from stillwell_host.evaluation.tuning import FIT_STEPS, fit, measure
 from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
@@ -20,7 +21,6 @@ from stillwell_host.reading import add_reading_options, read_record
 
 _FEWEST_READINGS = 1000  # ten injected spikes
 _MOST_FALSE_PER_MONTH = 1000
-_MONTH_S = 31 * 86400
 _FEWEST_EXPECTED_FLAGS = 10
 
 
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         raise StillwellError(
             f"{record.name} has {water.readings:,} readings, too few to tune on; use {_FEWEST_READINGS:,} or more"
         )
-    months = water.readings * water.interval_s / _MONTH_S
+    months = water.readings * water.interval_s / MONTH_S
     if allowance * months < _FEWEST_EXPECTED_FLAGS:
         warn(f"the fit rests on at most {int(allowance * months)} flags, so other months may get more; use more data")
 

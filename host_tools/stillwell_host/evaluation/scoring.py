@@ -9,7 +9,7 @@ from stillwell.detection.limits import LEVEL_LIMIT_MM
 from stillwell_host.evaluation.trials import Trial
 from stillwell_host.verdicts import Verdicts
 
-_MONTH_S = 31 * 86400  # the paper's 7,440 six-minute samples
+MONTH_S = 31 * 86400  # the paper's 7,440 six-minute samples
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Score:
 
     def a_month(self, count: int) -> float:
         """Scale a count to 31 days of readings."""
-        return _ratio(count * _MONTH_S, self.duration_s)
+        return _ratio(count * MONTH_S, self.duration_s)
 
     def percent_of_readings(self, count: int) -> float:
         return _ratio(100 * count, self.readings)
