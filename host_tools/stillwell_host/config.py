@@ -17,9 +17,9 @@ def load_config(path: str | Path | None) -> dict[str, Any]:
     return _validated({"version": FORMAT_VERSION} if path is None else _read(path), path or "the defaults")
 
 
-def write_detector_settings(path: str | Path, section: dict[str, Any]) -> None:
-    """Replace the "detector" section of a station.json and keep the rest, or create the file."""
-    settings: dict[str, Any] = {"version": FORMAT_VERSION}
+def write_detector_settings(path: str | Path, section: dict[str, Any], start: dict[str, Any] | None = None) -> None:
+    """Replace the "detector" section of a station.json and keep the rest, or create the file from `start`."""
+    settings = dict(start or {"version": FORMAT_VERSION})
     if path != STANDARD_STREAM and Path(path).is_file():
         settings = _read(path)
     settings["detector"] = section

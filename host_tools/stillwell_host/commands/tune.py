@@ -15,7 +15,7 @@ from stillwell_host.errors import StillwellError, warn
 from stillwell_host.evaluation.scoring import MONTH_S
 from stillwell_host.evaluation.trials import INJECTIONS, Trial
 from stillwell_host.evaluation.tuning import FIT_STEPS, fit, measure
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import STANDARD_STREAM, check_outputs
 from stillwell_host.progress import progress
 from stillwell_host.reading import add_reading_options, read_record
 
@@ -67,11 +67,9 @@ def run(args: argparse.Namespace) -> None:
     lines += ["", f'"detector": {json.dumps(section)}']
     if args.output is None:
         lines.append("Add -o station.json to write these settings.")
-    elif updating or args.config is None:
-        write_detector_settings(args.output, section)
-    else:  # a new file must not fall back to the default sensor and link
-        with text_output(args.output) as stream:
-            stream.write(json.dumps(station | {"detector": section}, indent=2) + "\n")
+    else:
+        # A new file must not fall back to the default sensor and link.
+        write_detector_settings(args.output, section, None if args.config is None else station)
     if args.output not in (None, STANDARD_STREAM):
         lines.append(f"Wrote them to {args.output}.")
     print(*lines, sep="\n", file=sys.stderr if args.output == STANDARD_STREAM else sys.stdout)
