@@ -66,6 +66,11 @@ def text_output(target: Target) -> Iterator[TextIO]:
         yield stream
 
 
+def report_stream(*outputs: Target | None) -> TextIO:
+    """Where to print for a person: standard output, unless one of the results is going there."""
+    return sys.stderr if STANDARD_STREAM in outputs else sys.stdout
+
+
 def csv_text(text: str) -> str:
     """Keep a spreadsheet from running a user's text as a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -5,14 +5,13 @@ final flag replaces a provisional one. Each damaged line is reported, and the re
 """
 
 import argparse
-import sys
 
 from stillwell_host.errors import StillwellError, warn
 from stillwell_host.ground.messages import Message
 from stillwell_host.ground.reception import receive
 from stillwell_host.ground.series import Row, merge, write_csv
 from stillwell_host.ground.shef import HEIGHT_PARAMETER, write_shef
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import STANDARD_STREAM, check_outputs, report_stream, text_output
 from stillwell_host.textfile import display_name, read_text
 from stillwell_host.timestamps import format_time
 
@@ -58,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
     print(
         f"messages: {len(messages):,} decoded, {damaged:,} damaged; "
         f"samples: {len(rows):,}, {provisional:,} provisional",
-        file=sys.stderr if args.output == STANDARD_STREAM else sys.stdout,
+        file=report_stream(args.output),
     )
 
 

@@ -5,7 +5,6 @@ With no options it gives the shipped taps.
 """
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 from stillwell.detection.taps import MOST_TAP_SUM
 from stillwell_host.config import load_config, write_detector_settings
 from stillwell_host.methods._design import DESIGN_METHODS, FirDesign, design_fir, gains_db
-from stillwell_host.output import STANDARD_STREAM, check_outputs
+from stillwell_host.output import STANDARD_STREAM, check_outputs, report_stream
 
 _TABLE_FREQUENCIES = (0.01, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5)
 
@@ -49,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
         plot_response(args.plot, design, (args.stop_edge, args.pass_edge), title)
     if args.output:
         lines += _write_settings(args.output, design.integer_taps)
-    print(*lines, sep="\n", file=sys.stderr if args.output == STANDARD_STREAM else sys.stdout)
+    print(*lines, sep="\n", file=report_stream(args.output))
 
 
 def _describe(design: FirDesign, stop_edge: float) -> list[str]:

@@ -5,7 +5,6 @@ into spikes of 5 to 34 cm. A flag on any other sample counts as false, so use re
 """
 
 import argparse
-import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_meth
 from stillwell_host.evaluation.scoring import Score, score
 from stillwell_host.evaluation.trials import INJECTIONS, Trial, cut_series, inject
 from stillwell_host.methods._checks import number, whole_number
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import check_outputs, report_stream, text_output
 from stillwell_host.progress import progress
 from stillwell_host.reading import add_reading_options, read_record
 from stillwell_host.simulation.spikes import PAPER_SHARE
@@ -80,7 +79,7 @@ def run(args: argparse.Namespace) -> None:
     is_papers = args.inject == "spikes" and not args.provisional and args.percent in (None, 100 * PAPER_SHARE)
     rows = table.rows(scores, INJECTIONS[args.inject]) + (table.PAPER_ROWS if is_papers else [])
     heading = f"{source}; injected: {args.inject}; {'provisional' if args.provisional else 'final'} flags"
-    report = sys.stderr if args.output == STANDARD_STREAM else sys.stdout
+    report = report_stream(args.output)
     print(heading, "", *table.as_text(rows), sep="\n", file=report)
     if args.output:
         with text_output(args.output) as stream:

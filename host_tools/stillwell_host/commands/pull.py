@@ -1,14 +1,13 @@
 """Download a running station's log as CSV. Nothing is deleted, and the station goes on sampling."""
 
 import argparse
-import sys
 from datetime import datetime, timezone
 
 from stillwell_host.board.console import add_console_options, open_console
 from stillwell_host.board.download import download_log
 from stillwell_host.errors import StillwellError
 from stillwell_host.log_csv import read_log, write_events, write_samples
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import STANDARD_STREAM, check_outputs, report_stream, text_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +28,8 @@ def run(args: argparse.Namespace) -> None:
     if args.events:
         with text_output(args.events) as stream:
             write_events(stream, log, args.since)
-    piped = STANDARD_STREAM in (args.output, args.events)
     place = "standard output" if args.output == STANDARD_STREAM else args.output
-    print(f"Wrote {count:,} rows to {place}; the station keeps its log.", file=sys.stderr if piped else sys.stdout)
+    print(f"Wrote {count:,} rows to {place}; the station keeps its log.", file=report_stream(args.output, args.events))
 
 
 def _utc_s(text: str) -> int:

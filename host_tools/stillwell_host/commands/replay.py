@@ -15,7 +15,7 @@ from typing import TextIO
 
 from stillwell import FAIL, MISSING, NOT_EVALUATED, SUSPECT
 from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_method_options, method_from_args
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import check_outputs, report_stream, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
 from stillwell_host.verdicts import FLAG_NAMES, Verdicts, run_detector
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
 
     counts = Counter(row[2] for row in _rows(record, verdicts))
     tally = ", ".join(f"{counts[flag]:,} {name}" for flag, name in FLAG_NAMES.items())
-    report = sys.stderr if args.output == STANDARD_STREAM else sys.stdout
+    report = report_stream(args.output)
     print(*record.summary, f"Method:    {method.name}", f"Flags:     {tally}", sep="\n", file=report)
     if args.output is None and counts[SUSPECT] + counts[FAIL]:
         _list_flagged(_rows(record, verdicts))

@@ -6,7 +6,6 @@ Of the settings that keep within the allowance, it picks those that catch the mo
 
 import argparse
 import json
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from stillwell_host.errors import StillwellError, warn
 from stillwell_host.evaluation.scoring import MONTH_S
 from stillwell_host.evaluation.trials import INJECTIONS, Trial
 from stillwell_host.evaluation.tuning import FIT_STEPS, fit, measure
-from stillwell_host.output import STANDARD_STREAM, check_outputs
+from stillwell_host.output import STANDARD_STREAM, check_outputs, report_stream
 from stillwell_host.progress import progress
 from stillwell_host.reading import add_reading_options, read_record
 
@@ -72,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
         write_detector_settings(args.output, section, None if args.config is None else station)
     if args.output not in (None, STANDARD_STREAM):
         lines.append(f"Wrote them to {args.output}.")
-    print(*lines, sep="\n", file=sys.stderr if args.output == STANDARD_STREAM else sys.stdout)
+    print(*lines, sep="\n", file=report_stream(args.output))
 
 
 def _station_in(path: str | None) -> dict[str, Any]:
