@@ -13,6 +13,7 @@ from stillwell_host.errors import StillwellError
 
 STANDARD_STREAM = "-"
 Target = str | Path
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def check_outputs(outputs: Iterable[Target | None], inputs: Iterable[Target | None] = ()) -> None:
@@ -33,6 +34,12 @@ def check_outputs(outputs: Iterable[Target | None], inputs: Iterable[Target | No
             if _same_file(path, other):
                 raise StillwellError(f"will not write {path}: it is also {role}; choose another name")
         taken.append((path, "another output"))
+
+
+def check_plot_name(target: Target) -> None:
+    """Refuse, before any work is done, a name that does not say what kind of picture to write."""
+    if Path(target).suffix.lower() not in _PLOT_SUFFIXES:
+        raise StillwellError(f"cannot draw {target}: end the name of the plot in .png, .svg, .pdf or .jpg")
 
 
 @contextmanager

@@ -9,9 +9,8 @@ from stillwell_host.errors import StillwellError
 from stillwell_host.evaluation.scoring import score
 from stillwell_host.evaluation.trials import INJECTIONS, Trial, inject
 from stillwell_host.interpreter import find_micropython
-from stillwell_host.output import check_outputs
+from stillwell_host.output import check_outputs, check_plot_name
 from stillwell_host.plots.record import plot_record
-from stillwell_host.plots.saving import check_plot_name
 from stillwell_host.simulation.spikes import SIZE_CLASSES_MM
 from stillwell_host.simulation.water import COASTS, simulate_water
 from stillwell_host.verdicts import Verdicts, run_detector

@@ -14,7 +14,7 @@ from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_meth
 from stillwell_host.evaluation.scoring import Score, score
 from stillwell_host.evaluation.trials import INJECTIONS, Trial, cut_series, inject
 from stillwell_host.methods._checks import number, whole_number
-from stillwell_host.output import check_outputs, report_stream, text_output
+from stillwell_host.output import check_outputs, check_plot_name, report_stream, text_output
 from stillwell_host.progress import progress
 from stillwell_host.reading import add_reading_options, read_record
 from stillwell_host.simulation.spikes import PAPER_SHARE
@@ -55,8 +55,6 @@ def run(args: argparse.Namespace) -> None:
     paths = [path for name in args.files for path in _record_paths(name)]
     check_outputs([args.output, args.plot], [*paths, args.config])
     if args.plot:
-        from stillwell_host.plots.saving import check_plot_name
-
         check_plot_name(args.plot)
     waters, source = _waters(paths, args)
 

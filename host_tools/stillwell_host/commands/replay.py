@@ -15,7 +15,7 @@ from typing import TextIO
 
 from stillwell import FAIL, MISSING, NOT_EVALUATED, SUSPECT
 from stillwell_host.evaluation.methods import FIRMWARE_METHODS, Method, add_method_options, method_from_args
-from stillwell_host.output import check_outputs, report_stream, text_output
+from stillwell_host.output import check_outputs, check_plot_name, report_stream, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
 from stillwell_host.verdicts import FLAG_NAMES, Verdicts, run_detector
@@ -43,8 +43,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_outputs([args.output, args.plot], [args.file, args.config])
     if args.plot is not None:
-        from stillwell_host.plots.saving import check_plot_name
-
         check_plot_name(args.plot)
     method = method_from_args(args)
     record = read_record(args.file, args)

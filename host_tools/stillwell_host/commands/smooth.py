@@ -17,7 +17,7 @@ from stillwell_host.errors import StillwellError
 from stillwell_host.evaluation.batch import usable_levels
 from stillwell_host.methods import hampel, savitzky_golay
 from stillwell_host.methods._checks import Floats
-from stillwell_host.output import STANDARD_STREAM, check_outputs, text_output
+from stillwell_host.output import STANDARD_STREAM, check_outputs, check_plot_name, text_output
 from stillwell_host.reading import Record, add_reading_options, read_record
 from stillwell_host.timestamps import format_time
 
@@ -40,8 +40,6 @@ def run(args: argparse.Namespace) -> None:
         raise StillwellError("--threshold belongs to the Hampel filter; leave out either it or --no-hampel")
     check_outputs([args.output, args.plot], [args.file])
     if args.plot:
-        from stillwell_host.plots.saving import check_plot_name
-
         check_plot_name(args.plot)
     record = read_record(args.file, args)
     levels_mm = clean_mm = usable_levels(record.slot_levels_mm)

@@ -6,16 +6,7 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from stillwell_host.errors import StillwellError
-from stillwell_host.output import Target, whole_file
-
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-
-
-def check_plot_name(target: Target) -> None:
-    """Refuse, before any work is done, a name that does not say what kind of picture to write."""
-    if Path(target).suffix.lower() not in _SUFFIXES:
-        raise StillwellError(f"cannot draw {target}: end the name of the plot in .png, .svg, .pdf or .jpg")
+from stillwell_host.output import Target, check_plot_name, whole_file
 
 
 def save_figure(figure: Figure, target: Target) -> None:
